@@ -1,0 +1,1 @@
+//! Audio to words and evidence: decoding, the speech gate, whisper and verification.

@@ -1,0 +1,1 @@
+//! Events to CAD: webhooks and CAP.

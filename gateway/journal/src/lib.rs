@@ -1,0 +1,1 @@
+//! The durable record: events, audio, reviews and users.

@@ -1,0 +1,1 @@
+//! A donor radio to transmissions and signals.

@@ -1,0 +1,1 @@
+//! The procedures: inputs and the time in, events and the next deadline out.

@@ -1,0 +1,1 @@
+//! Words to meaning: numbers, call signs, phrases and the roster.
