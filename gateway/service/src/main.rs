@@ -1,1 +1,75 @@
-fn main() {}
+//! The `code15` command.
+
+#[macro_use]
+mod terminal;
+
+mod console;
+mod live;
+mod speech;
+
+use std::io::IsTerminal;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use tracing_subscriber::EnvFilter;
+
+/// A radio gateway that keeps the safety checks of an EMS dispatch centre.
+#[derive(Parser)]
+#[command(name = "code15", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Speech(speech::Command),
+    #[command(flatten)]
+    Live(live::Command),
+    #[command(flatten)]
+    Console(console::Command),
+}
+
+impl Command {
+    fn run(self) -> anyhow::Result<ExitCode> {
+        match self {
+            Self::Speech(command) => command.run(),
+            Self::Live(command) => command.run(),
+            Self::Console(command) => command.run(),
+        }
+    }
+}
+
+fn main() -> ExitCode {
+    end_process_on_panic();
+    log_to_stderr();
+    // This fails only when a provider is installed already.
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    Cli::parse().command.run().unwrap_or_else(|error| {
+        terminal::report(format_args!("{error:#}"));
+        ExitCode::FAILURE
+    })
+}
+
+/// A gateway with one dead thread would look alive while it misses alerts.
+fn end_process_on_panic() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        report(panic);
+        std::process::abort();
+    }));
+}
+
+fn log_to_stderr() {
+    let filter = EnvFilter::try_from_env("CODE15_LOG")
+        .unwrap_or_else(|_| EnvFilter::new("warn,code15=info,symphonia=off"));
+    tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .with_ansi(std::io::stderr().is_terminal())
+        .with_target(false)
+        // A log on a full disk or a closed pipe must not stop the gateway.
+        .log_internal_errors(false)
+        .init();
+}

@@ -1,0 +1,35 @@
+//! Writing to a terminal or a pipe.
+
+use std::fmt::{Arguments, Display};
+use std::io::{ErrorKind, Write};
+
+/// `println!` that ends the process quietly when the reader has gone, as `head` does.
+#[allow(unused_macros)]
+macro_rules! outln {
+    () => { $crate::terminal::write_line(format_args!("")) };
+    ($($text:tt)*) => { $crate::terminal::write_line(format_args!($($text)*)) };
+}
+
+#[allow(dead_code)]
+pub fn write_line(line: Arguments) {
+    match writeln!(std::io::stdout().lock(), "{line}") {
+        Ok(()) => {}
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => std::process::exit(0),
+        Err(error) => {
+            report(format_args!("cannot write the output: {error}"));
+            std::process::exit(1);
+        }
+    }
+}
+
+/// Tells the user of an error, on standard error.
+pub fn report(error: impl Display) {
+    let lines: Vec<_> = error.to_string().lines().map(printable).collect();
+    // With standard error gone there is nowhere left to complain.
+    let _ = writeln!(std::io::stderr(), "code15: {}", lines.join("\n"));
+}
+
+/// Text from a file, a radio or CAD, made unable to move the cursor or recolour the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}

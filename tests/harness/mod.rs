@@ -1,0 +1,87 @@
+//! Runs the real binary, and stands in for the systems around it.
+
+mod gateway;
+mod receiver;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+pub use gateway::{API_KEY, Gateway, ROSTER, Setup};
+pub use receiver::{Delivery, Receiver};
+
+/// Long enough for a loaded machine. Only a failing test waits this long.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+/// The binary, on one recognition thread because tests run side by side.
+pub fn code15() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_code15"));
+    command
+        .env("CODE15_MODEL_SOURCE", "package")
+        .env("CODE15_THREADS", "1")
+        .env_remove("CODE15_API_KEY");
+    command
+}
+
+/// A path from the root of the repository.
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../..")
+        .join(path)
+}
+
+/// A path under `audio-fixtures/`.
+pub fn fixture(path: &str) -> PathBuf {
+    repository("audio-fixtures").join(path)
+}
+
+pub fn stdout(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+pub fn stderr(output: &Output) -> String {
+    String::from_utf8_lossy(&output.stderr).into_owned()
+}
+
+/// Standard output, which must be JSON Lines and nothing else.
+pub fn json_lines(output: &Output) -> Vec<Value> {
+    stdout(output)
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap_or_else(|_| panic!("not JSON: {line}")))
+        .collect()
+}
+
+/// The events of one type, named without `code15.`.
+pub fn of_type<'a>(events: &'a [Value], kind: &str) -> Vec<&'a Value> {
+    let wanted = format!("code15.{kind}");
+    events
+        .iter()
+        .filter(|event| event["type"] == wanted)
+        .collect()
+}
+
+/// Polls until `probe` finds something.
+pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(found) = probe() {
+            return found;
+        }
+        assert!(started.elapsed() < PATIENCE, "gave up waiting for {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// An HTTP client that keeps no cookies and uses no proxy.
+pub fn client() -> reqwest::blocking::Client {
+    client_builder().build().unwrap()
+}
+
+pub fn client_builder() -> reqwest::blocking::ClientBuilder {
+    let _ = rustls::crypto::ring::default_provider().install_default();
+    reqwest::blocking::Client::builder()
+        .no_proxy()
+        .timeout(PATIENCE)
+}

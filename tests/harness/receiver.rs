@@ -1,0 +1,100 @@
+//! A webhook endpoint on a free loopback port.
+
+use std::sync::atomic::{AtomicU16, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Instant;
+
+use axum::http::{HeaderMap, StatusCode};
+use serde_json::Value;
+use tokio::runtime::{Builder, Runtime};
+
+use super::{of_type, wait_for};
+
+#[derive(Clone)]
+pub struct Delivery {
+    pub received: Instant,
+    pub headers: HeaderMap,
+    pub body: String,
+}
+
+pub struct Receiver {
+    pub url: String,
+    accepted: Arc<Mutex<Vec<Delivery>>>,
+    status: Arc<AtomicU16>,
+    _runtime: Runtime,
+}
+
+impl Receiver {
+    /// The signing secret that [`Self::config`] names.
+    pub const SECRET: &str = "whsec_YS1zZWNyZXQtZm9yLXRoZS10ZXN0cy1vbmx5";
+
+    pub fn start() -> Self {
+        let accepted = Arc::new(Mutex::new(Vec::new()));
+        let status = Arc::new(AtomicU16::new(200));
+        let (deliveries, answer) = (accepted.clone(), status.clone());
+        let receive = move |headers: HeaderMap, body: String| async move {
+            let status = StatusCode::from_u16(answer.load(Ordering::SeqCst)).unwrap();
+            if status.is_success() {
+                let received = Instant::now();
+                deliveries.lock().unwrap().push(Delivery {
+                    received,
+                    headers,
+                    body,
+                });
+            }
+            status
+        };
+        let runtime = Builder::new_multi_thread()
+            .worker_threads(1)
+            .enable_all()
+            .build()
+            .unwrap();
+        let listener = runtime
+            .block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))
+            .unwrap();
+        let url = format!("http://{}/hook", listener.local_addr().unwrap());
+        runtime.spawn(axum::serve(listener, axum::Router::new().fallback(receive)).into_future());
+        Self {
+            url,
+            accepted,
+            status,
+            _runtime: runtime,
+        }
+    }
+
+    /// The `[[webhook]]` table that sends events here.
+    pub fn config(&self) -> String {
+        format!(
+            "[[webhook]]\nurl = \"{}\"\nsecret = \"{}\"\n",
+            self.url,
+            Self::SECRET
+        )
+    }
+
+    /// Sets the status of later answers. Refused deliveries are not kept.
+    pub fn answer_with(&self, status: u16) {
+        self.status.store(status, Ordering::SeqCst);
+    }
+
+    pub fn deliveries(&self) -> Vec<Delivery> {
+        self.accepted.lock().unwrap().clone()
+    }
+
+    pub fn events(&self) -> Vec<Value> {
+        let deliveries = self.deliveries();
+        deliveries
+            .iter()
+            .map(|delivery| serde_json::from_str(&delivery.body).unwrap())
+            .collect()
+    }
+
+    /// The first event of a type, named without `code15.`, that `wanted` accepts.
+    pub fn wait_for_event(&self, kind: &str, wanted: impl Fn(&Value) -> bool) -> Value {
+        wait_for(kind, || {
+            of_type(&self.events(), kind)
+                .into_iter()
+                .find(|event| wanted(event))
+                .cloned()
+        })
+    }
+}

@@ -1,0 +1,1 @@
+//! The procedures, replayed from scenarios.

@@ -1,0 +1,1 @@
+//! `check`, `eval` and `models`.
