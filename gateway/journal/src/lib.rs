@@ -1,1 +1,33 @@
-//! The durable record: events, audio, reviews and users.
+//! The durable record: events, audio, reviews and users, in one SQLite file.
+//!
+//! The gateway hands [`Journal::commit`] a [`Batch`], which is on disk, whole or not at all,
+//! when the call returns. What was heard and done is append-only and hash-chained; timers,
+//! cursors and accounts change in place. Every call blocks.
+
+mod audit;
+mod batch;
+mod chain;
+mod error;
+mod events;
+mod index;
+mod keys;
+mod recordings;
+mod retention;
+mod reviews;
+mod schema;
+mod search;
+mod store;
+mod users;
+
+pub use audit::AuditEntry;
+pub use batch::Batch;
+pub use chain::Verified;
+pub use error::{Error, Result};
+pub use events::Event;
+pub use keys::{ApiKey, random_secret};
+pub use recordings::{Recording, Stage};
+pub use retention::Pruned;
+pub use reviews::Review;
+pub use search::{Search, Transcript, Transmission};
+pub use store::Journal;
+pub use users::{Role, User};

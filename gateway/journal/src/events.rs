@@ -1,0 +1,165 @@
+//! Events, kept byte for byte as they were sent.
+
+use jiff::Timestamp;
+use rusqlite::types::ValueRef::Integer;
+use rusqlite::{Connection, Row};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::store::{Sql, bound, count_at};
+use crate::{Error, Journal, Result, chain, index};
+
+pub(crate) const REVISED: &str = "code15.transmission.revised";
+
+/// A CloudEvent and its place in the gateway's order.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Event {
+    /// From 1. The gateway numbers events itself, so that they can go out on a full disk.
+    pub seq: u64,
+    pub json: String,
+}
+
+/// The parts of a CloudEvent that are indexed.
+#[derive(Deserialize)]
+pub(crate) struct Envelope {
+    pub id: String,
+    #[serde(rename = "type")]
+    pub kind: String,
+    pub time: Timestamp,
+    pub subject: Option<String>,
+    #[serde(default)]
+    pub data: Value,
+}
+
+impl Envelope {
+    pub fn parse(json: &str) -> Result<Self> {
+        serde_json::from_str(json)
+            .map_err(|cause| Error::Invalid(format!("not a CloudEvent: {cause}")))
+    }
+
+    pub fn text(&self, field: &str) -> Option<&str> {
+        self.data[field].as_str()
+    }
+
+    pub fn is_heard(&self) -> bool {
+        self.kind == "code15.transmission.heard"
+    }
+
+    /// Speech with no recording, as in a scenario, goes by the ID of its event.
+    pub fn transmission(&self) -> Option<&str> {
+        self.text("transmission")
+            .or(self.is_heard().then_some(&self.id))
+    }
+
+    pub fn phrases(&self) -> Vec<String> {
+        let phrases = self.data["phrases"].as_array().into_iter().flatten();
+        phrases
+            .filter_map(Value::as_str)
+            .map(String::from)
+            .collect()
+    }
+}
+
+pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
+    let mut last = last_seq(db)?;
+    let mut changed = Vec::new();
+    for Event { seq, json } in events {
+        if *seq <= last {
+            return Err(Error::Invalid(format!(
+                "event {seq} does not follow event {last}"
+            )));
+        }
+        last = *seq;
+        let event = Envelope::parse(json)?;
+        let (time, incident) = (event.time.as_millisecond(), event.text("incident"));
+        let row = &[
+            Integer(bound(*seq)),
+            event.id.as_str().into(),
+            event.kind.as_str().into(),
+            Integer(time),
+            incident.into(),
+            event.transmission().into(),
+            json.as_str().into(),
+        ];
+        let link = chain::append(db, &chain::EVENTS, row)?;
+        changed.extend(index::note_event(db, link, &event)?);
+    }
+    // Last, and in order, because the text index flushes whenever it is written out of order.
+    changed.sort_unstable();
+    changed.dedup();
+    changed
+        .into_iter()
+        .try_for_each(|place| index::refresh(db, place))
+}
+
+fn last_seq(db: &Connection) -> Result<u64> {
+    // SQLite's own counter outlives the events that retention removes.
+    let sql = "SELECT seq FROM sqlite_sequence WHERE name = 'events'";
+    Ok(db.first(sql, [], |row| count_at(row, 0))?.unwrap_or(0))
+}
+
+fn read_event(row: &Row) -> rusqlite::Result<Event> {
+    Ok(Event {
+        seq: count_at(row, 0)?,
+        json: row.get(1)?,
+    })
+}
+
+impl Journal {
+    /// The highest `seq` ever stored, or 0.
+    pub fn last_seq(&self) -> Result<u64> {
+        self.read(last_seq)
+    }
+
+    /// Up to `limit` events that follow `seq`, oldest first.
+    pub fn events_after(&self, seq: u64, limit: usize) -> Result<Vec<Event>> {
+        let sql = "SELECT seq, json FROM events WHERE seq > ? ORDER BY seq LIMIT ?";
+        self.read(|db| db.all(sql, (bound(seq), bound(limit)), read_event))
+    }
+
+    /// The `seq` of the event with this CloudEvents ID.
+    pub fn seq_of(&self, id: &str) -> Result<Option<u64>> {
+        self.read(|db| {
+            db.first("SELECT seq FROM events WHERE id = ?", [id], |row| {
+                count_at(row, 0)
+            })
+        })
+    }
+
+    /// An incident's events, with those of the transmissions that they cite, in time order.
+    pub fn incident_events(&self, incident: &str) -> Result<Vec<Event>> {
+        let sql = "SELECT seq, json FROM events
+                   WHERE incident = ?1
+                      OR transmission IN (SELECT transmission FROM events WHERE incident = ?1)
+                         AND type = 'code15.transmission.heard'
+                   ORDER BY time, seq";
+        self.read(|db| db.all(sql, [incident], read_event))
+    }
+
+    /// The events that cite a transmission, oldest first.
+    pub fn transmission_events(&self, transmission: &str) -> Result<Vec<Event>> {
+        let sql = "SELECT seq, json FROM events WHERE transmission = ? ORDER BY seq";
+        self.read(|db| db.all(sql, [transmission], read_event))
+    }
+
+    /// Visits the events from `from` up to but not including `to`, in time order.
+    pub fn for_each_event<E: From<Error>>(
+        &self,
+        from: Timestamp,
+        to: Timestamp,
+        mut visit: impl FnMut(Event) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let sql = "SELECT seq, json FROM events WHERE time >= ? AND time < ? ORDER BY time, seq";
+        self.read(|db| {
+            let mut select = db.prepare_cached(sql)?;
+            for event in
+                select.query_map([from.as_millisecond(), to.as_millisecond()], read_event)?
+            {
+                if let Err(error) = visit(event?) {
+                    return Ok(Err(error));
+                }
+            }
+            Ok(Ok(()))
+        })?
+    }
+}
