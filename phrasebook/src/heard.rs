@@ -1,0 +1,191 @@
+//! The meaning of one transmission, once its claims have been checked.
+
+use crate::{RadioId, Role, Roster, Unit};
+use serde::{Deserialize, Serialize};
+
+/// A call sign or a phrase, with what the audio said about it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Found {
+    pub name: String,
+    pub verified: bool,
+    pub confidence: f32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub number: Option<u64>,
+    #[serde(default)]
+    pub is_proof: bool,
+}
+
+/// What was said in one transmission. Made by [`Reading::verify`](crate::Reading::verify).
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Heard {
+    pub(crate) transcript: String,
+    pub(crate) speech: bool,
+    pub(crate) call_signs: Vec<Found>,
+    /// The call signs that stand where a speaker gives their own.
+    pub(crate) callers: Vec<Found>,
+    pub(crate) found: Vec<Found>,
+    pub(crate) by_dispatcher: bool,
+    /// The callers might as well be the ones spoken to.
+    pub(crate) ambiguous: bool,
+    pub(crate) addressed: bool,
+    pub(crate) doubtful: bool,
+}
+
+/// Who spoke, from the radio ID and the words together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Speaker<'a> {
+    Crew(&'a Unit),
+    Dispatcher,
+    /// The radio belongs to one unit, and the words name another.
+    Conflict {
+        radio: &'a Unit,
+        call_sign: &'a Unit,
+    },
+    Unknown,
+}
+
+/// Evidence that a unit said a phrase which stops a timer. Only [`Heard::proof`] makes one.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Proof {
+    unit: String,
+    phrase: String,
+    confidence: f32,
+}
+
+impl Proof {
+    pub fn unit(&self) -> &str {
+        &self.unit
+    }
+
+    pub fn phrase(&self) -> &str {
+        &self.phrase
+    }
+
+    /// From 0 to 1.
+    pub fn confidence(&self) -> f32 {
+        self.confidence
+    }
+}
+
+impl Heard {
+    /// Silence, hiss, tones or data.
+    pub fn no_speech() -> Self {
+        Self::default()
+    }
+
+    /// Speech that could not be made out, or that the recognizer failed on.
+    pub fn unintelligible() -> Self {
+        Self::of_speech(String::new()).in_doubt()
+    }
+
+    pub(crate) fn of_speech(transcript: String) -> Self {
+        Self { transcript, speech: true, ..Self::default() }
+    }
+
+    /// The same, but it proves nothing: for a transmission that was cut, or only partly made out.
+    /// Alarms and requests still stand.
+    pub fn in_doubt(mut self) -> Self {
+        self.doubtful = true;
+        for found in &mut self.found {
+            found.verified &= !found.is_proof;
+        }
+        self
+    }
+
+    pub fn transcript(&self) -> &str {
+        &self.transcript
+    }
+
+    pub fn is_speech(&self) -> bool {
+        self.speech
+    }
+
+    /// Whether the speaker called the centre by name.
+    pub fn addresses_dispatch(&self) -> bool {
+        self.addressed
+    }
+
+    /// The verified phrases, in order, once each.
+    pub fn phrases(&self) -> Vec<&str> {
+        distinct(self.found.iter().filter(|found| found.verified))
+    }
+
+    /// Phrases in the transcript that the audio did not bear out.
+    pub fn doubted(&self) -> Vec<&str> {
+        distinct(self.found.iter().filter(|found| !self.has(&found.name)))
+    }
+
+    pub fn has(&self, phrase: &str) -> bool {
+        self.verified(phrase).is_some()
+    }
+
+    /// The number that `#` stood for in a phrase.
+    pub fn number(&self, phrase: &str) -> Option<u64> {
+        self.verified(phrase)?.number
+    }
+
+    /// The units whose call signs were verified, in order, whether speaking or spoken to.
+    pub fn named(&self) -> Vec<&str> {
+        distinct(self.call_signs.iter().filter(|found| found.verified))
+    }
+
+    /// The lowest confidence of any call sign or phrase, from 0 to 1. `None` if there is none.
+    pub fn confidence(&self) -> Option<f32> {
+        let all = self.call_signs.iter().chain(&self.found);
+        all.map(|found| found.confidence).reduce(f32::min)
+    }
+
+    fn verified(&self, phrase: &str) -> Option<&Found> {
+        self.found.iter().find(|found| found.verified && found.name == phrase)
+    }
+
+    /// A radio ID that the roster lacks, such as a spare portable's, leaves it to the words.
+    pub fn speaker<'a>(&self, radio_id: Option<&RadioId>, roster: &'a Roster) -> Speaker<'a> {
+        let mut callers = self.callers.iter().filter_map(|found| roster.unit(&found.name));
+        match radio_id.and_then(|id| roster.by_radio(id)) {
+            Some(radio) if radio.role == Role::Dispatch => Speaker::Dispatcher,
+            Some(radio) if self.callers.iter().any(|found| found.name == radio.name) => {
+                Speaker::Crew(radio)
+            }
+            Some(radio) => match callers.next() {
+                Some(call_sign) => Speaker::Conflict { radio, call_sign },
+                None => Speaker::Crew(radio),
+            },
+            None if self.by_dispatcher => Speaker::Dispatcher,
+            None if self.ambiguous || !self.callers.iter().any(|found| found.verified) => {
+                Speaker::Unknown
+            }
+            None => callers.next().map_or(Speaker::Unknown, Speaker::Crew),
+        }
+    }
+
+    /// A verified `proof` phrase from an established crew.
+    pub fn proof(
+        &self,
+        phrase: &str,
+        radio_id: Option<&RadioId>,
+        roster: &Roster,
+    ) -> Option<Proof> {
+        let found = self.verified(phrase).filter(|found| found.is_proof)?;
+        // Words in the dispatcher's form prove nothing for a crew, whichever radio carried them.
+        match self.speaker(radio_id, roster) {
+            Speaker::Crew(unit) if !self.by_dispatcher => Some(Proof {
+                unit: unit.name.clone(),
+                phrase: found.name.clone(),
+                confidence: found.confidence,
+            }),
+            _ => None,
+        }
+    }
+}
+
+fn distinct<'a>(all: impl Iterator<Item = &'a Found>) -> Vec<&'a str> {
+    let mut names = Vec::new();
+    for found in all {
+        if !names.contains(&found.name.as_str()) {
+            names.push(found.name.as_str());
+        }
+    }
+    names
+}

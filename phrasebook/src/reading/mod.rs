@@ -1,0 +1,124 @@
+//! What a transcript claims, before anything has been checked against the audio.
+
+mod caller;
+mod scan;
+mod standing;
+
+use crate::heard::{Found, Heard};
+use crate::phrases::Kind;
+use crate::{Phrasebook, Roster};
+use caller::Caller;
+use scan::Scan;
+use std::ops::Range;
+
+/// A call sign or a phrase, and where the transcript says it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Claim {
+    pub kind: ClaimKind,
+    /// The unit's name, or the phrase's.
+    pub name: String,
+    pub bytes: Range<usize>,
+    number: Option<u64>,
+}
+
+/// What would follow from believing a claim, and so how much evidence it needs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClaimKind {
+    CallSign,
+    /// Stops a timer or releases a crew.
+    Proof,
+    /// Raises an emergency.
+    Alarm,
+    /// Any other phrase.
+    Notice,
+}
+
+/// What the audio says about a claim.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Support {
+    pub verified: bool,
+    /// From 0 to 1, kept as evidence.
+    pub confidence: f32,
+}
+
+/// A transcript and its claims. See the crate's documentation.
+#[derive(Clone, Debug)]
+pub struct Reading {
+    transcript: String,
+    claims: Vec<Claim>,
+    caller: Caller,
+    addressed: bool,
+    questioned: bool,
+}
+
+impl Phrasebook {
+    /// Finds the call signs and phrases in a transcript.
+    pub fn read(&self, transcript: &str, roster: &Roster) -> Reading {
+        let scan = Scan::new(self, transcript, roster);
+        let claim = |kind, name: &str, words: &Range<usize>, number| Claim {
+            kind,
+            name: name.into(),
+            bytes: scan.words[words.start].bytes.start..scan.words[words.end - 1].bytes.end,
+            number,
+        };
+        let call_signs = (scan.call_signs.iter())
+            .map(|said| claim(ClaimKind::CallSign, &said.unit.name, &said.words, None));
+        let phrases = scan.phrases.iter().filter(|said| scan.stands(said)).map(|said| {
+            let kind = match said.phrase.kind {
+                Kind::Proof => ClaimKind::Proof,
+                Kind::Alarm => ClaimKind::Alarm,
+                Kind::Request | Kind::Report => ClaimKind::Notice,
+            };
+            claim(kind, &said.phrase.name, &said.words, said.number)
+        });
+        let mut proofs = scan.phrases.iter().filter(|said| said.phrase.kind == Kind::Proof);
+        Reading {
+            transcript: transcript.into(),
+            claims: call_signs.chain(phrases).collect(),
+            caller: scan.caller(),
+            addressed: !scan.dispatch.is_empty(),
+            questioned: proofs.any(|said| scan.is_question(&said.words)),
+        }
+    }
+}
+
+impl Reading {
+    /// The call signs in order, then the phrases in order.
+    pub fn claims(&self) -> &[Claim] {
+        &self.claims
+    }
+
+    /// For text that a person typed or a scenario gives: there is no audio to doubt.
+    pub fn taken_as_verified(self) -> Heard {
+        self.verify(|_| Support { verified: true, confidence: 1.0 })
+    }
+
+    /// Asks `witness` about each claim. A phrase that it does not verify is kept only as a doubt.
+    pub fn verify(self, mut witness: impl FnMut(&Claim) -> Support) -> Heard {
+        let mut heard = Heard::of_speech(self.transcript);
+        heard.addressed = self.addressed;
+        heard.doubtful = self.questioned;
+        heard.by_dispatcher = self.caller == Caller::Dispatcher;
+        heard.ambiguous = matches!(self.caller, Caller::OneOf(_));
+        for (place, claim) in self.claims.into_iter().enumerate() {
+            let support = witness(&claim);
+            let found = Found {
+                name: claim.name,
+                verified: support.verified,
+                confidence: support.confidence,
+                number: claim.number,
+                is_proof: claim.kind == ClaimKind::Proof,
+            };
+            if claim.kind == ClaimKind::CallSign {
+                if matches!(&self.caller, Caller::Only(places) | Caller::OneOf(places) if places.contains(&place))
+                {
+                    heard.callers.push(found.clone());
+                }
+                heard.call_signs.push(found);
+            } else {
+                heard.found.push(found);
+            }
+        }
+        heard
+    }
+}

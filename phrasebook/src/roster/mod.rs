@@ -1,0 +1,231 @@
+//! The units on the channel: their call signs and their radios.
+
+mod spreadsheet;
+
+use crate::words::{Pause, Word, words};
+use crate::{RadioId, TextError, numbers};
+use serde::{Deserialize, Serialize};
+use std::collections::{HashMap, HashSet};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const MAX_UNITS: usize = 20_000;
+const MAX_BYTES: usize = 4 << 20;
+const MAX_NAME_CHARS: usize = 64;
+const MAX_SPOKEN_FORMS: usize = 16;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Unit {
+    pub name: String,
+    #[serde(default)]
+    pub radio_ids: Vec<RadioId>,
+    #[serde(default)]
+    pub role: Role,
+    /// Other ways to say the name.
+    #[serde(default)]
+    pub spoken: Vec<String>,
+    #[serde(default)]
+    pub level: Option<Level>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    #[default]
+    Crew,
+    Dispatch,
+}
+
+/// Advanced or basic life support.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum Level {
+    #[serde(alias = "als")]
+    Als,
+    #[serde(alias = "bls")]
+    Bls,
+}
+
+/// Why a roster was refused.
+#[derive(Debug, thiserror::Error)]
+pub enum RosterError {
+    #[error("{}: {problem}", path.display())]
+    File { path: PathBuf, problem: String },
+    #[error(transparent)]
+    Text(#[from] TextError),
+    #[error("{0}")]
+    Invalid(String),
+}
+
+/// A checked list of units. Clones are cheap.
+#[derive(Clone, Debug, Default)]
+pub struct Roster(Arc<Index>);
+
+#[derive(Debug, Default)]
+struct Index {
+    units: Vec<Unit>,
+    by_name: HashMap<String, usize>,
+    by_radio: HashMap<RadioId, usize>,
+    /// Keyed by [`key`].
+    by_call_sign: HashMap<String, usize>,
+    /// The keys of the first words of each call sign.
+    beginnings: HashSet<String>,
+}
+
+impl Roster {
+    /// Refuses a call sign or a radio ID that two units share.
+    pub fn new(units: Vec<Unit>) -> Result<Self, RosterError> {
+        Self::indexed(units, |_| String::new())
+    }
+
+    /// Reads CSV as a spreadsheet saves it.
+    pub fn from_csv(bytes: &[u8]) -> Result<Self, RosterError> {
+        if bytes.len() > MAX_BYTES {
+            return Err(invalid(format!("a roster may be at most {} MiB", MAX_BYTES >> 20)));
+        }
+        let (rows, units): (Vec<u64>, _) = spreadsheet::read(bytes)?.into_iter().unzip();
+        Self::indexed(units, |place| format!(" (row {})", rows[place]))
+    }
+
+    /// Reads a CSV file. Errors name it.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, RosterError> {
+        let path = path.as_ref();
+        let in_file = |problem: String| RosterError::File { path: path.into(), problem };
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| in_file(format!("cannot read the roster: {error}")))?;
+        Self::from_csv(&bytes).map_err(|error| in_file(error.to_string()))
+    }
+
+    fn indexed(units: Vec<Unit>, row: impl Fn(usize) -> String) -> Result<Self, RosterError> {
+        if units.len() > MAX_UNITS {
+            return Err(invalid(format!("a roster may hold at most {MAX_UNITS} units")));
+        }
+        let label = |place: usize| {
+            let name: String = units[place].name.chars().take(MAX_NAME_CHARS).collect();
+            format!("{name:?}{}", row(place))
+        };
+        let shared = |what: String, first, second| {
+            invalid(format!("{what} belongs to both {} and {}", label(first), label(second)))
+        };
+        let mut index = Index::default();
+        for (place, unit) in units.iter().enumerate() {
+            unit.check().map_err(|problem| invalid(format!("{}: {problem}", label(place))))?;
+            for said in unit.call_signs() {
+                let said_words = words(said);
+                let beginnings = (1..=said_words.len()).map(|length| key(&said_words[..length]));
+                index.beginnings.extend(beginnings);
+                match index.by_call_sign.insert(key(&said_words), place) {
+                    Some(first) if first != place => {
+                        return Err(shared(format!("the call sign {said:?}"), first, place));
+                    }
+                    _ => {}
+                }
+            }
+            for id in &unit.radio_ids {
+                match index.by_radio.insert(id.clone(), place) {
+                    Some(first) if first != place => {
+                        return Err(shared(format!("radio ID {id}"), first, place));
+                    }
+                    _ => {}
+                }
+            }
+            index.by_name.insert(unit.name.clone(), place);
+        }
+        index.units = units;
+        Ok(Self(Arc::new(index)))
+    }
+
+    pub fn units(&self) -> &[Unit] {
+        &self.0.units
+    }
+
+    /// Finds a unit by any way of writing or saying its call sign: `medic21` is Medic 21.
+    pub fn unit(&self, name: &str) -> Option<&Unit> {
+        let by_call_sign = || self.0.by_call_sign.get(&key(&words(name)));
+        let place = self.0.by_name.get(name).or_else(by_call_sign)?;
+        Some(&self.0.units[*place])
+    }
+
+    pub fn by_radio(&self, id: &RadioId) -> Option<&Unit> {
+        self.0.by_radio.get(id).map(|&place| &self.0.units[place])
+    }
+
+    /// The longest call sign that starts at `words[at]`, and where it ends. Its number must be
+    /// whole: "Medic 2 1" is never Medic 2.
+    pub(crate) fn call_sign_at(&self, words: &[Word], at: usize) -> Option<(&Unit, usize)> {
+        if numbers::runs_on(words, at) {
+            return None;
+        }
+        let mut longest = None;
+        let mut pending = vec![(String::new(), at)];
+        while let Some((so_far, next)) = pending.pop() {
+            let Some(word) = words.get(next) else { continue };
+            let steps = if word.is_number() {
+                numbers::joined(&words[next..]).collect()
+            } else {
+                vec![(word.text.clone(), 1)]
+            };
+            for (text, length) in steps {
+                let end = next + length;
+                let key = format!("{so_far}{} ", without_leading_zeros(&text));
+                if numbers::runs_on(words, end) || !self.0.beginnings.contains(&key) {
+                    continue;
+                }
+                if let Some(&place) = self.0.by_call_sign.get(&key) {
+                    longest = longest.max(Some((end, place)));
+                }
+                if words[end - 1].pause < Pause::Stop {
+                    pending.push((key, end));
+                }
+            }
+        }
+        longest.map(|(end, place)| (&self.0.units[place], end))
+    }
+}
+
+impl Unit {
+    /// Its name, then its other spoken forms.
+    pub fn call_signs(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(&self.name).chain(&self.spoken).map(String::as_str)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        if self.spoken.len() > MAX_SPOKEN_FORMS {
+            return Err(format!("a unit may have at most {MAX_SPOKEN_FORMS} spoken forms"));
+        }
+        for said in self.call_signs() {
+            if said.chars().count() > MAX_NAME_CHARS {
+                return Err(format!("a call sign may have at most {MAX_NAME_CHARS} characters"));
+            }
+            if said.contains(char::is_control) || words(said).is_empty() {
+                return Err("a call sign needs a word or a number, on one line".into());
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A call sign as it is compared: its words, each closed by a space, with digits joined.
+fn key(words: &[Word]) -> String {
+    let groups = words.chunk_by(|first, second| first.is_number() && second.is_number());
+    groups.fold(String::new(), |key, group| {
+        let text: String = group.iter().map(|word| word.text.as_str()).collect();
+        key + without_leading_zeros(&text) + " "
+    })
+}
+
+/// "Medic 07" is said "Medic seven" as often as "Medic oh seven".
+fn without_leading_zeros(text: &str) -> &str {
+    match text.trim_start_matches('0') {
+        "" => "0",
+        rest => rest,
+    }
+}
+
+fn invalid(problem: String) -> RosterError {
+    RosterError::Invalid(problem)
+}
