@@ -1,0 +1,107 @@
+//! What a person does with an alert.
+
+use super::{Alert, Raise, Signature};
+use crate::checks::Clearance;
+use crate::message::AlertCommand;
+use crate::message::fields::one_of;
+use crate::words::{How, Outcome, Ruling};
+use crate::{Refusal, Watch, What};
+
+impl Watch {
+    pub(crate) fn command_alert(
+        &mut self,
+        id: u64,
+        command: &AlertCommand,
+        by: &str,
+    ) -> Result<(), Refusal> {
+        let Some(alert) = self.alerts.get(&id) else {
+            return Err(Refusal::not_found("alert", format!("{id} is not open")));
+        };
+        allow(alert, command)?;
+        self.acknowledge(id, by);
+        let signature = Signature { by: by.into(), at: self.now };
+        let view = &mut self.alerts.get_mut(&id).expect("found above").view;
+        match command {
+            AlertCommand::Acknowledge => {}
+            AlertCommand::Action(action) => {
+                let mut to_do = view.actions.iter_mut().filter(|each| each.done.is_none());
+                if let Some(found) = to_do.find(|each| each.id == *action) {
+                    found.done = Some(signature);
+                    let text = format!("Done: {}", found.text);
+                    view.can_close |= view.actions.iter().all(|each| each.done.is_some());
+                    self.emit_update(id, by, Some(action), text);
+                }
+            }
+            AlertCommand::Details(details) => {
+                view.details.extend(details.clone());
+                self.emit_update(id, by, None, "Details for law enforcement recorded".into());
+            }
+            AlertCommand::Overrule(ruling) => self.overrule(id, *ruling, by),
+            AlertCommand::Close { note } => self.close(id, by, Outcome::Closed, note.clone()),
+        }
+        Ok(())
+    }
+
+    fn acknowledge(&mut self, id: u64, by: &str) {
+        let at = self.now;
+        if let Some(alert) = self.alerts.get_mut(&id).filter(|it| it.view.acknowledged.is_none()) {
+            alert.view.acknowledged = Some(Signature { by: by.into(), at });
+            let what = What::AlertAcknowledged { alert: alert.name(), by: by.into() };
+            self.emit_alert(id, what);
+        }
+    }
+
+    pub(super) fn emit_update(&mut self, id: u64, by: &str, action: Option<&str>, text: String) {
+        let Some(alert) = self.alerts.get(&id) else { return };
+        let (details, action) = (alert.view.details.clone(), action.map(Into::into));
+        self.emit_alert(
+            id,
+            What::AlertUpdated { alert: alert.name(), by: by.into(), action, text, details },
+        );
+    }
+
+    /// The ruling is about that one reply, so it counts from when the reply was spoken.
+    fn overrule(&mut self, id: u64, ruling: Ruling, by: &str) {
+        let Some(Alert { view, .. }) = self.alerts.get(&id).cloned() else { return };
+        let (Some(unit), Some(heard)) = (view.unit.as_deref(), view.heard) else { return };
+        let (outcome, note) = match ruling {
+            Ruling::Code15 => {
+                self.confirm(unit, heard.time, Clearance::Person(How::Overruled, by), Some(&heard));
+                (Outcome::Overruled, "heard as Code 15")
+            }
+            Ruling::NotAReply => (Outcome::Overruled, "not the crew's reply"),
+            Ruling::Code200 => {
+                let spoken = heard.time;
+                let mut raise = Raise::new("declared", Some(unit)).hearing(heard);
+                (raise.remark, raise.is_reply) = (Some(format!("Heard by {by}.")), true);
+                let declared = self.raise(raise);
+                self.acknowledge(declared, by);
+                self.halt(unit, declared, Some(spoken));
+                (Outcome::Closed, "heard as Code 200")
+            }
+        };
+        self.close(id, by, outcome, Some(note.into()));
+    }
+}
+
+fn allow(alert: &Alert, command: &AlertCommand) -> Result<(), Refusal> {
+    let view = &alert.view;
+    let ids = |done_too: bool| {
+        let actions = view.actions.iter().filter(|action| done_too || action.done.is_none());
+        actions.map(|action| action.id.as_str()).collect::<Vec<_>>()
+    };
+    match command {
+        AlertCommand::Action(action) if !ids(true).contains(&action.as_str()) => {
+            Err(Refusal::invalid("action", one_of(&ids(true))))
+        }
+        AlertCommand::Overrule(_) if !view.can_overrule => {
+            let problem = "cannot be overruled: only an unclear or misheard reply can";
+            Err(Refusal::conflict("alert", problem))
+        }
+        AlertCommand::Close { .. } if !view.can_close => {
+            let problem = format!("closes only once these are recorded: {}", ids(false).join(", "));
+            Err(Refusal::conflict("alert", problem))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,157 @@
+//! An open alert, and the rules that alerts are made from.
+
+use std::collections::BTreeMap;
+
+use code15_phrasebook::RadioId;
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::table::Record;
+use crate::words::{Detail, Severity};
+use crate::{AlertName, Settings};
+
+/// An open alert, as the board shows it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AlertView {
+    pub alert: u64,
+    pub kind: String,
+    pub reason: Option<String>,
+    pub severity: Severity,
+    pub title: String,
+    pub why: String,
+    /// The part of the policy that it rests on.
+    pub section: String,
+    pub profile: Option<String>,
+    /// The unit, or the radio ID when the roster lacks it.
+    pub unit: Option<String>,
+    pub incident: Option<String>,
+    pub location: Option<String>,
+    /// The scene's telephone number.
+    pub phone: Option<String>,
+    pub raised_at: Timestamp,
+    pub channel: Option<String>,
+    pub radio_id: Option<RadioId>,
+    /// The signalling frame of an emergency button.
+    pub raw: Option<String>,
+    pub heard: Option<Evidence>,
+    pub expected: Option<String>,
+    /// When each Unit Contact was made (4.3a).
+    pub attempts: Vec<Timestamp>,
+    pub actions: Vec<Action>,
+    pub details: BTreeMap<Detail, String>,
+    pub acknowledged: Option<Signature>,
+    pub escalated: bool,
+    /// How many times it has been raised while open.
+    pub count: u32,
+    /// When the crew gave Code 15, if it has since this was last raised.
+    pub code_15_at: Option<Timestamp>,
+    pub can_overrule: bool,
+    pub can_close: bool,
+}
+
+/// What was said or typed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    /// `None` for an MDT message.
+    pub transmission: Option<String>,
+    pub transcript: String,
+    pub channel: Option<String>,
+    pub radio_id: Option<RadioId>,
+    pub time: Timestamp,
+}
+
+/// Something that the policy requires of the ECO.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Action {
+    pub id: String,
+    pub text: String,
+    pub done: Option<Signature>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Signature {
+    pub by: String,
+    pub at: Timestamp,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Alert {
+    pub rule: String,
+    pub view: AlertView,
+    pub unheeded_since: Timestamp,
+    /// When its cause was last seen, counting the repeats that were folded into it.
+    pub last_at: Timestamp,
+}
+
+impl Alert {
+    pub fn name(&self) -> AlertName {
+        let AlertView { alert, kind, reason, raised_at, .. } = &self.view;
+        AlertName {
+            alert: *alert,
+            kind: kind.clone(),
+            reason: reason.clone(),
+            raised_at: *raised_at,
+        }
+    }
+
+    /// Takes the place of `earlier`. It needs acknowledging again, but the calls that were made
+    /// stand, unless the crew was safe in between: then this is a new emergency.
+    pub fn repeat(&mut self, earlier: &Self) {
+        let (view, old) = (&mut self.view, &earlier.view);
+        (view.alert, view.raised_at, view.count) = (old.alert, old.raised_at, old.count + 1);
+        view.details = old.details.clone();
+        if old.code_15_at.is_none() {
+            (view.actions, view.can_close) = (old.actions.clone(), old.can_close);
+        }
+        if old.acknowledged.is_none() && !old.escalated {
+            self.unheeded_since = earlier.unheeded_since;
+        }
+    }
+}
+
+impl Record for Alert {
+    const KIND: &'static str = "alert";
+    type Key = u64;
+
+    fn key(&self) -> u64 {
+        self.view.alert
+    }
+
+    fn deadline(&self, settings: &Settings) -> Option<Timestamp> {
+        let unheeded = self.view.acknowledged.is_none() && !self.view.escalated;
+        unheeded.then(|| self.unheeded_since + settings.escalate_after)
+    }
+}
+
+/// `rules/alerts.toml` documents the format.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AlertRules {
+    pub action: BTreeMap<String, String>,
+    pub alert: BTreeMap<String, AlertRule>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct AlertRule {
+    pub kind: String,
+    pub reason: Option<String>,
+    pub severity: Severity,
+    pub section: String,
+    pub title: String,
+    pub why: String,
+    pub actions: Vec<String>,
+    #[serde(default)]
+    pub must_act: bool,
+    #[serde(default)]
+    pub doubtful: bool,
+    #[serde(skip)]
+    pub profile: Option<String>,
+}
+
+impl AlertRules {
+    pub fn builtin() -> Self {
+        toml::from_str(include_str!("../../rules/alerts.toml"))
+            .expect("the built-in rules are tested")
+    }
+}

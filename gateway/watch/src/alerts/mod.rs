@@ -1,0 +1,234 @@
+//! Raising alerts, and what ends them by itself.
+
+mod actions;
+mod alert;
+
+use std::collections::BTreeMap;
+
+use code15_phrasebook::RadioId;
+use jiff::Timestamp;
+
+use crate::words::Outcome;
+use crate::{Event, Watch, What};
+pub use alert::{Action, AlertView, Evidence, Signature};
+pub(crate) use alert::{Alert, AlertRules};
+
+/// The name under which the watch closes an alert whose cause has gone.
+const GATEWAY: &str = "gateway";
+/// Past this the oldest of the least severe gives way, so that the newest is never refused.
+const MOST_OPEN: usize = 50_000;
+/// Doubtful replies are kept apart, each with its audio, up to this many for one unit.
+const MOST_DOUBTS: usize = 10;
+
+/// The particulars of an alert to be raised.
+#[derive(Default)]
+pub(crate) struct Raise<'a> {
+    /// A key of `[alert]` in the rule files.
+    pub rule: &'a str,
+    pub subject: Option<&'a str>,
+    /// If it is not the subject's.
+    pub incident: Option<&'a str>,
+    pub heard: Option<Evidence>,
+    pub channel: Option<String>,
+    pub radio_id: Option<RadioId>,
+    pub raw: Option<String>,
+    /// Added to the rule's `why`.
+    pub remark: Option<String>,
+    /// Whether it comes of a Unit Contact.
+    pub is_reply: bool,
+}
+
+impl<'a> Raise<'a> {
+    pub fn new(rule: &'a str, subject: Option<&'a str>) -> Self {
+        Self { rule, subject, ..Self::default() }
+    }
+
+    pub fn hearing(self, heard: Evidence) -> Self {
+        let (channel, radio_id) = (heard.channel.clone(), heard.radio_id.clone());
+        Self { heard: Some(heard), channel, radio_id, ..self }
+    }
+}
+
+impl Watch {
+    pub(crate) fn index_alerts(&mut self) {
+        let entry = |alert: &Alert| (alert.view.unit.clone(), alert.view.alert);
+        self.alerts_by_subject = self.alerts.values().map(entry).collect();
+    }
+
+    pub(crate) fn open_alerts(
+        &self,
+        subject: Option<&str>,
+    ) -> impl Iterator<Item = &Alert> + use<'_> {
+        let from = |id| (subject.map(str::to_owned), id);
+        let ids = self.alerts_by_subject.range(from(0)..=from(u64::MAX));
+        ids.filter_map(|(_, id)| self.alerts.get(id))
+    }
+
+    /// Raises an alert, and returns its number. If the same one is still open for the same subject
+    /// it is raised again under its old number, so that the board shows one checklist.
+    pub(crate) fn raise(&mut self, raise: Raise) -> u64 {
+        let mut alert = self.describe(raise);
+        let same =
+            |open: &&Alert| open.rule == alert.rule && open.view.incident == alert.view.incident;
+        let same: Vec<&Alert> = self.open_alerts(alert.view.unit.as_deref()).filter(same).collect();
+        // Two unknown speakers may well be two crews.
+        let kept_apart =
+            alert.view.can_overrule || (alert.view.unit.is_none() && alert.view.incident.is_none());
+        match same.last().filter(|_| !kept_apart || same.len() >= MOST_DOUBTS) {
+            Some(earlier) => alert.repeat(earlier),
+            None => {
+                self.make_room();
+                self.counters_mut().alerts += 1;
+                alert.view.alert = self.counters().alerts;
+            }
+        }
+        let (id, view) = (alert.view.alert, alert.view.clone());
+        self.alerts_by_subject.insert((view.unit.clone(), id));
+        self.alerts.insert(alert);
+        self.emit_alert(id, What::AlertRaised(view.into()));
+        id
+    }
+
+    fn describe(&self, raise: Raise) -> Alert {
+        let rules = self.profiles.alert_rules();
+        let rule =
+            rules.alert.get(raise.rule).expect("rule files are checked when they are loaded");
+        let crew = raise.subject.and_then(|unit| self.crews.get(unit));
+        let incident = raise.incident.or(crew.and_then(|crew| crew.incident.as_deref()));
+        let facts = incident.and_then(|id| self.incidents.get(id));
+        let is_radio = raise.radio_id.as_ref().map(RadioId::as_str) == raise.subject;
+        let who = match raise.subject {
+            Some(radio) if is_radio && crew.is_none() => {
+                format!("radio {radio} (not on the roster)")
+            }
+            Some(unit) => unit.into(),
+            None => "an unknown speaker".into(),
+        };
+        let why = rule
+            .why
+            .replace("{incident}", incident.unwrap_or("the incident"))
+            .replace("{unit}", &who);
+        let action =
+            |id: &String| Action { id: id.clone(), text: rules.action[id].clone(), done: None };
+        let check = crew.and_then(|crew| crew.check.as_ref());
+        let view = AlertView {
+            alert: 0,
+            kind: rule.kind.clone(),
+            reason: rule.reason.clone(),
+            severity: rule.severity,
+            title: rule.title.clone(),
+            why: raise.remark.into_iter().fold(why, |why, remark| format!("{why} {remark}")),
+            section: rule.section.clone(),
+            profile: rule.profile.clone(),
+            unit: raise.subject.map(Into::into),
+            incident: incident.map(Into::into),
+            location: (raise.subject.and_then(|unit| self.location_of(unit)))
+                .or_else(|| facts?.text("location")),
+            phone: facts.and_then(|incident| incident.text("phone")),
+            raised_at: self.now,
+            channel: raise.channel,
+            radio_id: raise.radio_id,
+            raw: raise.raw,
+            heard: raise.heard,
+            expected: raise.is_reply.then(|| format!("Dispatch, {who}, Code 15")),
+            attempts: check.map(|check| check.asks.clone()).unwrap_or_default(),
+            actions: rule.actions.iter().map(action).collect(),
+            details: BTreeMap::new(),
+            acknowledged: None,
+            escalated: false,
+            count: 1,
+            code_15_at: None,
+            can_overrule: rule.doubtful,
+            can_close: !rule.must_act,
+        };
+        Alert { rule: raise.rule.into(), view, unheeded_since: self.now, last_at: self.now }
+    }
+
+    fn make_room(&mut self) {
+        if self.alerts.len() < MOST_OPEN {
+            return;
+        }
+        let least = self.alerts.values().rev().max_by_key(|alert| alert.view.severity);
+        if let Some(id) = least.map(|alert| alert.view.alert) {
+            let note = format!("{MOST_OPEN} alerts were open");
+            self.close(id, GATEWAY, Outcome::Resolved, Some(note));
+        }
+    }
+
+    fn emit_alert(&mut self, id: u64, what: What) {
+        let Some(Alert { view, .. }) = self.alerts.get(&id) else { return };
+        let (subject, incident) = (view.unit.clone(), view.incident.clone());
+        self.emit_event(Event { time: self.now, subject, incident, what });
+    }
+
+    pub(crate) fn escalate(&mut self, id: u64) {
+        let Some(alert) = self.alerts.get_mut(&id) else { return };
+        alert.view.escalated = true;
+        let what = What::AlertEscalated(alert.view.clone().into());
+        self.emit_alert(id, what);
+    }
+
+    fn close(&mut self, id: u64, by: &str, outcome: Outcome, note: Option<String>) {
+        let Some(alert) = self.alerts.get(&id).map(Alert::name) else { return };
+        let overruled = outcome == Outcome::Overruled;
+        self.emit_alert(id, What::AlertClosed { alert, by: by.into(), outcome, overruled, note });
+        let unit = self.alerts.remove(&id).and_then(|alert| alert.view.unit);
+        self.alerts_by_subject.remove(&(unit.clone(), id));
+        if let Some(unit) = unit {
+            self.check_again_after(&unit, id);
+        }
+    }
+
+    /// Closes a unit's alerts of one rule, because their cause has gone.
+    pub(crate) fn resolve(&mut self, unit: &str, rule: &str, why: &str) {
+        self.resolve_where(Some(unit), why, |alert| alert.rule == rule);
+    }
+
+    pub(crate) fn resolve_where(
+        &mut self,
+        subject: Option<&str>,
+        why: &str,
+        gone: impl Fn(&Alert) -> bool,
+    ) {
+        let gone = self.open_alerts(subject).filter(|alert| gone(alert));
+        for id in gone.map(|alert| alert.view.alert).collect::<Vec<_>>() {
+            self.close(id, GATEWAY, Outcome::Resolved, Some(why.into()));
+        }
+    }
+
+    /// A Code 15 is shown on the unit's alerts, but they and their actions stay (2.8, 2.10). Only a
+    /// `no_response` that was wrong all along goes, and only if nobody has taken it up.
+    pub(crate) fn note_code_15(&mut self, unit: &str, spoken: Timestamp) {
+        self.resolve(unit, "overdue", "the crew gave Code 15");
+        self.resolve_where(
+            Some(unit),
+            "the Code 15 was in time, and its transcript late",
+            |alert| {
+                let view = &alert.view;
+                view.kind == "no_response" && spoken < view.raised_at && view.acknowledged.is_none()
+            },
+        );
+        for id in self.open_alerts(Some(unit)).map(|alert| alert.view.alert).collect::<Vec<_>>() {
+            if let Some(alert) = self.alerts.get_mut(&id) {
+                alert.view.code_15_at = Some(spoken);
+            }
+        }
+    }
+
+    /// A location that arrives after an alert is just what law enforcement needs.
+    pub(crate) fn locate_alerts(&mut self, unit: &str) {
+        let crew = self.crews.get(unit);
+        let incident = crew.and_then(|crew| crew.incident.clone());
+        let phone = crew.and_then(|crew| self.incident_of(crew)?.text("phone"));
+        let Some(location) = self.location_of(unit) else { return };
+        let stale = self.open_alerts(Some(unit)).map(|alert| &alert.view).filter(|view| {
+            view.incident == incident
+                && (view.location.as_ref() != Some(&location) || view.phone != phone)
+        });
+        for id in stale.map(|view| view.alert).collect::<Vec<_>>() {
+            let Some(alert) = self.alerts.get_mut(&id) else { continue };
+            (alert.view.location, alert.view.phone) = (Some(location.clone()), phone.clone());
+            self.emit_update(id, GATEWAY, None, format!("Last known location: {location}"));
+        }
+    }
+}

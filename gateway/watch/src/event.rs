@@ -1,0 +1,262 @@
+//! What the watch reports. `docs/events.md` describes each event and field.
+
+use std::collections::BTreeMap;
+
+use code15_phrasebook::RadioId;
+use jiff::Timestamp;
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use crate::alerts::AlertView;
+use crate::words::{Cause, DeferralReason, Detail, How, Outcome, Source, Status, Word};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    /// When it happened. For speech, when it was spoken.
+    pub time: Timestamp,
+    /// The unit, or the radio ID when the roster lacks it.
+    pub subject: Option<String>,
+    pub incident: Option<String>,
+    pub what: What,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum What {
+    TransmissionHeard {
+        transmission: String,
+        channel: String,
+        radio_id: Option<RadioId>,
+        transcript: String,
+        phrases: Vec<String>,
+        seconds: f64,
+        /// The speaker.
+        unit: Option<String>,
+        /// The unit whose Unit Contact this followed, if it was taken as the reply.
+        asked: Option<String>,
+        verdict: Option<&'static str>,
+        reason: Option<&'static str>,
+        confidence: Option<f64>,
+        /// For QA.
+        notes: Vec<&'static str>,
+    },
+    TransmissionRevised {
+        transmission: String,
+        channel: String,
+        transcript: String,
+        phrases: Vec<String>,
+    },
+    CheckDue {
+        attempt: u32,
+        cause: Cause,
+        say: String,
+    },
+    CheckAsked {
+        attempt: u32,
+        due: Timestamp,
+        late_seconds: f64,
+        transmission: Option<String>,
+        by: Option<String>,
+    },
+    CheckMissed {
+        attempt: u32,
+        /// Whether a Unit Contact was heard for this attempt.
+        asked: bool,
+    },
+    CheckConfirmed {
+        how: How,
+        by: Option<String>,
+        transcript: Option<String>,
+        transmission: Option<String>,
+        radio_id: Option<RadioId>,
+        confidence: Option<f64>,
+        reply_seconds: Option<f64>,
+        next_check: Option<Timestamp>,
+    },
+    CheckCancelled {
+        reason: &'static str,
+        by: Option<String>,
+    },
+    CheckDeferred {
+        /// `None` stands for a crew out of radio range.
+        #[serde(serialize_with = "deferral_word")]
+        reason: Option<DeferralReason>,
+        supervisor: Option<String>,
+        until: Option<Timestamp>,
+        by: Option<String>,
+    },
+    CheckResumed {
+        next_check: Option<Timestamp>,
+        by: Option<String>,
+    },
+    AlertRaised(#[serde(serialize_with = "alert_data")] Box<AlertView>),
+    AlertEscalated(#[serde(serialize_with = "alert_data")] Box<AlertView>),
+    AlertAcknowledged {
+        #[serde(flatten)]
+        alert: AlertName,
+        by: String,
+    },
+    AlertUpdated {
+        #[serde(flatten)]
+        alert: AlertName,
+        by: String,
+        action: Option<String>,
+        text: String,
+        details: BTreeMap<Detail, String>,
+    },
+    AlertClosed {
+        #[serde(flatten)]
+        alert: AlertName,
+        by: String,
+        outcome: Outcome,
+        overruled: bool,
+        note: Option<String>,
+    },
+    CommentAdded {
+        text: String,
+        section: String,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        profile: Option<String>,
+        transmission: Option<String>,
+    },
+    UnitStatusChanged {
+        status: Status,
+        source: Source,
+        location: Option<String>,
+        transmission: Option<String>,
+        by: Option<String>,
+    },
+    RadioChecked {
+        radio_id: Option<RadioId>,
+        transmission: Option<String>,
+        by: Option<String>,
+    },
+    RosterChanged {
+        removed: bool,
+        by: Option<String>,
+    },
+    AdviceGiven(Finding),
+    QuestionAsked(Finding),
+    ProcedureLogged(Finding),
+    FaultRaised {
+        part: String,
+        message: String,
+    },
+    FaultCleared {
+        part: String,
+    },
+}
+
+/// Which alert an event is about.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct AlertName {
+    pub alert: u64,
+    pub kind: String,
+    pub reason: Option<String>,
+    pub raised_at: Timestamp,
+}
+
+/// Something that a profile advises, asks or logs.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Finding {
+    pub profile: String,
+    pub section: String,
+    pub topic: String,
+    /// The advice in one word, or the fact that a question is after.
+    pub value: Option<String>,
+    pub text: String,
+    pub transmission: Option<String>,
+    pub by: Option<String>,
+}
+
+impl Event {
+    /// The CloudEvents `type`.
+    pub fn type_name(&self) -> &'static str {
+        match self.what {
+            What::TransmissionHeard { .. } => "code15.transmission.heard",
+            What::TransmissionRevised { .. } => "code15.transmission.revised",
+            What::CheckDue { .. } => "code15.check.due",
+            What::CheckAsked { .. } => "code15.check.asked",
+            What::CheckMissed { .. } => "code15.check.missed",
+            What::CheckConfirmed { .. } => "code15.check.confirmed",
+            What::CheckCancelled { .. } => "code15.check.cancelled",
+            What::CheckDeferred { .. } => "code15.check.deferred",
+            What::CheckResumed { .. } => "code15.check.resumed",
+            What::AlertRaised(_) => "code15.alert.raised",
+            What::AlertEscalated(_) => "code15.alert.escalated",
+            What::AlertAcknowledged { .. } => "code15.alert.acknowledged",
+            What::AlertUpdated { .. } => "code15.alert.updated",
+            What::AlertClosed { .. } => "code15.alert.closed",
+            What::CommentAdded { .. } => "code15.comment.added",
+            What::UnitStatusChanged { .. } => "code15.unit.status_changed",
+            What::RadioChecked { .. } => "code15.radio.checked",
+            What::RosterChanged { .. } => "code15.roster.changed",
+            What::AdviceGiven(_) => "code15.advice.given",
+            What::QuestionAsked(_) => "code15.question.asked",
+            What::ProcedureLogged(_) => "code15.procedure.logged",
+            What::FaultRaised { .. } => "code15.fault.raised",
+            What::FaultCleared { .. } => "code15.fault.cleared",
+        }
+    }
+
+    /// The CloudEvents `data`: always an object.
+    pub fn data(&self) -> Value {
+        let mut data = serde_json::to_value(&self.what).expect("events hold only plain data");
+        if let Some(incident) = &self.incident {
+            data["incident"] = incident.as_str().into();
+        }
+        data
+    }
+}
+
+fn deferral_word<S: serde::Serializer>(
+    reason: &Option<DeferralReason>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(reason.map_or("out_of_range", Word::word))
+}
+
+/// Flat, and with the actions as sentences, so that a CAD can show it without knowing the board.
+fn alert_data<S: serde::Serializer>(alert: &AlertView, serializer: S) -> Result<S::Ok, S::Error> {
+    let heard = alert.heard.as_ref();
+    let details: Map<String, Value> = (Detail::ALL.iter())
+        .map(|detail| (detail.word().into(), json!(alert.details.get(detail))))
+        .collect();
+    let mut data = json!({
+        "alert": alert.alert,
+        "kind": alert.kind,
+        "reason": alert.reason,
+        "severity": alert.severity,
+        "title": alert.title,
+        "why": alert.why,
+        "section": alert.section,
+        "location": alert.location,
+        "phone": alert.phone,
+        "actions": alert.actions.iter().map(|action| &action.text).collect::<Vec<_>>(),
+        "action_ids": alert.actions.iter().map(|action| &action.id).collect::<Vec<_>>(),
+        "attempts": alert.attempts,
+        "details": details,
+        "transcript": heard.map(|heard| &heard.transcript),
+        "expected": alert.expected,
+        "transmission": heard.and_then(|heard| heard.transmission.as_ref()),
+        "channel": alert.channel,
+        "radio_id": alert.radio_id,
+        "raw": alert.raw,
+        "raised_at": alert.raised_at,
+        "count": alert.count,
+        "escalated": alert.escalated,
+    });
+    if let Some(profile) = &alert.profile {
+        data["profile"] = profile.as_str().into();
+    }
+    if alert.escalated {
+        data["to"] = "supervisor".into();
+    }
+    data.serialize(serializer)
+}
+
+/// Seconds to the millisecond, and confidences to three places: more would be noise.
+pub(crate) fn rounded(number: impl Into<f64>) -> f64 {
+    (number.into() * 1000.0).round() / 1000.0
+}

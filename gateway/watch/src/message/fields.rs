@@ -1,0 +1,144 @@
+//! Reads the fields of a JSON message, so that every error names the field at fault.
+
+use jiff::SignedDuration;
+use serde_json::{Map, Value};
+
+use crate::Refusal;
+use crate::words::Word;
+
+const LONGEST_NAME: usize = 64;
+const LONGEST_TEXT: usize = 2000;
+const LONGEST_LIST: usize = 500;
+const MOST_MINUTES: f64 = 48.0 * 60.0;
+/// Enough to spot a misspelling, without echoing a whole message back.
+const MOST_IGNORED: usize = 20;
+
+/// Turns one JSON value into a `T`, or says what it should have been.
+pub(crate) type Reader<T> = fn(&Value) -> Result<T, String>;
+
+pub(crate) struct Fields<'a> {
+    object: &'a Map<String, Value>,
+    read: Vec<&'a str>,
+}
+
+impl<'a> Fields<'a> {
+    pub fn of(message: &'a Value) -> Result<Self, Refusal> {
+        let problem = "is missing: a message is a JSON object";
+        let object = message.as_object().ok_or_else(|| Refusal::invalid("type", problem))?;
+        Ok(Self { object, read: Vec::new() })
+    }
+
+    pub fn raw(&mut self, field: &str) -> Option<&'a Value> {
+        let (name, value) = self.object.get_key_value(field)?;
+        self.read.push(name);
+        Some(value)
+    }
+
+    /// Null and blank text count as absent: many CAD systems send every field that they have.
+    pub fn optional<T>(&mut self, field: &str, read: Reader<T>) -> Result<Option<T>, Refusal> {
+        let value = self.raw(field).filter(|value| !is_blank(value));
+        value.map(read).transpose().map_err(|problem| Refusal::invalid(field, problem))
+    }
+
+    pub fn required<T>(&mut self, field: &str, read: Reader<T>) -> Result<T, Refusal> {
+        self.optional(field, read)?.ok_or_else(|| Refusal::invalid(field, "is missing"))
+    }
+
+    /// For the trimmings of an emergency, which must never be the reason that it is refused.
+    pub fn if_valid<T>(&mut self, field: &str, read: Reader<T>) -> Option<T> {
+        self.optional(field, read).unwrap_or_else(|_| {
+            self.read.pop();
+            None
+        })
+    }
+
+    pub fn unread(&self) -> Vec<String> {
+        let unread = self.object.keys().filter(|name| !self.read.contains(&name.as_str()));
+        unread.take(MOST_IGNORED).map(|name| name.chars().take(LONGEST_NAME).collect()).collect()
+    }
+}
+
+pub(crate) fn is_blank(value: &Value) -> bool {
+    value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty())
+}
+
+pub(crate) fn text(value: &Value) -> Result<String, String> {
+    let text = value.as_str().ok_or("must be text")?.trim();
+    if text.chars().count() > LONGEST_TEXT {
+        return Err(format!("may have at most {LONGEST_TEXT} characters"));
+    }
+    Ok(text.to_owned())
+}
+
+/// The name of a unit, a person or an area.
+pub(crate) fn name(value: &Value) -> Result<String, String> {
+    let name = text(value)?;
+    if name.chars().count() > LONGEST_NAME {
+        Err(format!("may have at most {LONGEST_NAME} characters"))
+    } else if name.contains(char::is_control) || !name.contains(char::is_alphanumeric) {
+        Err("needs a letter or a digit, on one line".into())
+    } else {
+        Ok(name)
+    }
+}
+
+/// An identifier, which some systems send as a number.
+pub(crate) fn id(value: &Value) -> Result<String, String> {
+    value.as_u64().map_or_else(|| name(value), |number| Ok(number.to_string()))
+}
+
+pub(crate) fn number(value: &Value) -> Result<f64, String> {
+    let number = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    let sound = |number: &f64| number.is_finite() && *number >= 0.0;
+    number.filter(sound).ok_or_else(|| "must be a number, 0 or more".into())
+}
+
+pub(crate) fn count(value: &Value) -> Result<u64, String> {
+    let count = value.as_u64().or_else(|| value.as_str()?.trim().parse().ok());
+    count.ok_or_else(|| "must be a whole number, 0 or more".into())
+}
+
+pub(crate) fn minutes(value: &Value) -> Result<SignedDuration, String> {
+    match number(value) {
+        Ok(minutes) if minutes > 0.0 && minutes <= MOST_MINUTES => {
+            Ok(SignedDuration::from_secs_f64(minutes * 60.0))
+        }
+        _ => Err(format!("must be a number above 0 and at most {MOST_MINUTES}")),
+    }
+}
+
+pub(crate) fn yes_no(value: &Value) -> Result<bool, String> {
+    value.as_bool().ok_or_else(|| "must be true or false".into())
+}
+
+/// A list, or one item standing alone.
+pub(crate) fn list<T>(
+    value: &Value,
+    read: impl Fn(&Value) -> Result<T, String>,
+) -> Result<Vec<T>, String> {
+    match value.as_array() {
+        Some(items) if items.len() > LONGEST_LIST => {
+            Err(format!("may have at most {LONGEST_LIST} items"))
+        }
+        Some(items) => items.iter().map(read).collect(),
+        None => Ok(vec![read(value)?]),
+    }
+}
+
+/// "Police station" and "police-station" are both `police_station`.
+pub(crate) fn plain(text: &str) -> String {
+    text.trim().to_lowercase().replace([' ', '-'], "_")
+}
+
+pub(crate) fn word<W: Word>(value: &Value) -> Result<W, String> {
+    let given = id(value).map(|text| plain(&text).replace('_', "")).unwrap_or_default();
+    let found = W::ALL
+        .iter()
+        .find(|each| each.word().bytes().filter(|&byte| byte != b'_').eq(given.bytes()));
+    found.copied().ok_or_else(|| one_of(&W::words()))
+}
+
+pub(crate) fn one_of(choices: &[impl AsRef<str>]) -> String {
+    let choices: Vec<&str> = choices.iter().map(AsRef::as_ref).collect();
+    format!("must be one of: {}", choices.join(", "))
+}

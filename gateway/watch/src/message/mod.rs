@@ -1,0 +1,221 @@
+//! Messages from CAD and from people at the console. `docs/events.md` lists them.
+
+pub(crate) mod fields;
+
+use std::collections::BTreeMap;
+
+use code15_phrasebook::{Level, RadioId, Role, Unit};
+use jiff::SignedDuration;
+use serde_json::Value;
+
+use crate::Refusal;
+use crate::incident::IncidentUpdate;
+use crate::words::{DeferralReason, Detail, How, Ruling, Status, Word};
+use fields::{Fields, count, id, list, minutes, name, one_of, plain, text, word};
+
+/// A well-formed message. Whether the procedure allows it is for [`Watch::handle_cad`] to say.
+///
+/// [`Watch::handle_cad`]: crate::Watch::handle_cad
+#[derive(Clone, Debug)]
+pub struct CadMessage {
+    /// The person who acted.
+    pub by: Option<String>,
+    /// Fields that this message does not have. They are no error, but may be misspellings.
+    pub ignored: Vec<String>,
+    pub(crate) command: Command,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Command {
+    Incident(IncidentUpdate),
+    CloseIncident(String),
+    Unit(String, UnitCommand),
+    Alert(u64, AlertCommand),
+    RosterUnit(Unit),
+    RosterRemove(String),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum UnitCommand {
+    Status(StatusReport),
+    MdtEmergency { location: Option<String> },
+    MdtMessage(String),
+    Defer { reason: DeferralReason, supervisor: Option<String>, lasting: Option<SignedDuration> },
+    Resume,
+    OutOfRange(SignedDuration),
+    ExtraCheck(Option<SignedDuration>),
+    UnitContact,
+    Code15(How),
+    Code200,
+    RadioCheck,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct StatusReport {
+    pub status: Status,
+    pub incident: Option<String>,
+    pub location: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum AlertCommand {
+    Acknowledge,
+    Action(String),
+    Details(BTreeMap<Detail, String>),
+    Overrule(Ruling),
+    Close { note: Option<String> },
+}
+
+type Parser = fn(&mut Fields) -> Result<Command, Refusal>;
+
+const TYPES: &[(&str, Parser)] = &[
+    ("incident", |fields| IncidentUpdate::read(fields).map(Command::Incident)),
+    ("close_incident", |fields| fields.required("id", id).map(Command::CloseIncident)),
+    ("unit_status", |fields| for_unit(fields, status)),
+    ("mdt_emergency", |fields| {
+        let location = fields.if_valid("location", text);
+        for_unit(fields, |_| Ok(UnitCommand::MdtEmergency { location }))
+    }),
+    ("mdt_message", |fields| {
+        for_unit(fields, |fields| fields.required("text", text).map(UnitCommand::MdtMessage))
+    }),
+    ("defer", |fields| for_unit(fields, defer)),
+    ("resume", |fields| for_unit(fields, |_| Ok(UnitCommand::Resume))),
+    ("out_of_range", |fields| {
+        for_unit(fields, |fields| fields.required("minutes", minutes).map(UnitCommand::OutOfRange))
+    }),
+    ("extra_check", |fields| {
+        for_unit(fields, |fields| fields.optional("minutes", minutes).map(UnitCommand::ExtraCheck))
+    }),
+    ("unit_contact", |fields| for_unit(fields, |_| Ok(UnitCommand::UnitContact))),
+    ("code_15", |fields| for_unit(fields, code_15)),
+    ("code_200", |fields| for_unit(fields, |_| Ok(UnitCommand::Code200))),
+    ("radio_check", |fields| for_unit(fields, |_| Ok(UnitCommand::RadioCheck))),
+    ("acknowledge", |fields| for_alert(fields, |_| Ok(AlertCommand::Acknowledge))),
+    ("alert_action", |fields| {
+        for_alert(fields, |fields| fields.required("action", name).map(AlertCommand::Action))
+    }),
+    ("alert_details", |fields| for_alert(fields, details)),
+    ("overrule", |fields| {
+        for_alert(fields, |fields| fields.required("heard", word).map(AlertCommand::Overrule))
+    }),
+    ("close_alert", |fields| {
+        for_alert(fields, |fields| Ok(AlertCommand::Close { note: fields.optional("note", text)? }))
+    }),
+    ("roster_unit", roster_unit),
+    ("roster_remove", |fields| fields.required("unit", id).map(Command::RosterRemove)),
+];
+
+impl CadMessage {
+    pub fn from_json(message: &Value) -> Result<Self, Refusal> {
+        let mut fields = Fields::of(message)?;
+        let given = fields.required("type", name)?;
+        let Some((_, parse)) = TYPES.iter().find(|(known, _)| *known == given) else {
+            let problem = format!("is {given:?}, but {}", one_of(&Self::types()));
+            return Err(Refusal::invalid("type", problem));
+        };
+        let command = parse(&mut fields)?;
+        let by = match command {
+            Command::Unit(_, UnitCommand::MdtEmergency { .. } | UnitCommand::Code200) => {
+                fields.if_valid("by", id)
+            }
+            _ => fields.optional("by", id)?,
+        };
+        // Idempotency is the sender's and the service's affair.
+        fields.raw("key");
+        fields.raw("idempotency_key");
+        Ok(Self { by, ignored: fields.unread(), command })
+    }
+
+    /// Every value of `type`.
+    pub fn types() -> Vec<&'static str> {
+        TYPES.iter().map(|(name, _)| *name).collect()
+    }
+
+    /// The sender's name, for what only a named person may do.
+    pub(crate) fn person(&self) -> Result<&str, Refusal> {
+        let problem = "is missing: the record needs the name of the person who did this";
+        self.by.as_deref().ok_or_else(|| Refusal::invalid("by", problem))
+    }
+}
+
+fn for_unit(
+    fields: &mut Fields,
+    rest: impl FnOnce(&mut Fields) -> Result<UnitCommand, Refusal>,
+) -> Result<Command, Refusal> {
+    Ok(Command::Unit(fields.required("unit", id)?, rest(fields)?))
+}
+
+fn for_alert(
+    fields: &mut Fields,
+    rest: impl FnOnce(&mut Fields) -> Result<AlertCommand, Refusal>,
+) -> Result<Command, Refusal> {
+    Ok(Command::Alert(fields.required("alert", count)?, rest(fields)?))
+}
+
+fn status(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
+    Ok(UnitCommand::Status(StatusReport {
+        status: fields.required("status", word)?,
+        incident: fields.optional("incident", id)?,
+        location: fields.optional("location", text)?,
+    }))
+}
+
+fn defer(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
+    let reason = fields.required("reason", |value| match value.as_str().map(plain).as_deref() {
+        // The policy's own short forms.
+        Some("peolc" | "palliative") => Ok(DeferralReason::PalliativeCare),
+        Some("correctional") => Ok(DeferralReason::CorrectionalInstitution),
+        _ => word(value),
+    })?;
+    let supervisor = fields.optional("supervisor", name)?;
+    if reason == DeferralReason::UniqueCircumstances && supervisor.is_none() {
+        let problem = "is missing: unique circumstances need the on-duty supervisor's permission";
+        return Err(Refusal::invalid("supervisor", problem));
+    }
+    Ok(UnitCommand::Defer { reason, supervisor, lasting: fields.optional("minutes", minutes)? })
+}
+
+fn code_15(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
+    let via = fields.optional("via", |value| match word(value) {
+        Ok(how @ (How::Phone | How::Radio | How::Mdt)) => Ok(how),
+        _ => Err(one_of(&["phone", "radio", "mdt"])),
+    })?;
+    Ok(UnitCommand::Code15(via.unwrap_or(How::Phone)))
+}
+
+fn details(fields: &mut Fields) -> Result<AlertCommand, Refusal> {
+    let mut details = BTreeMap::new();
+    for &detail in Detail::ALL {
+        let read = |value: &Value| value.as_u64().map_or_else(|| text(value), |_| id(value));
+        details.extend(fields.optional(detail.word(), read)?.map(|said| (detail, said)));
+    }
+    Ok(AlertCommand::Details(details))
+}
+
+fn roster_unit(fields: &mut Fields) -> Result<Command, Refusal> {
+    let role = |value: &Value| match plain(&name(value)?).as_str() {
+        "crew" => Ok(Role::Crew),
+        "dispatch" => Ok(Role::Dispatch),
+        _ => Err(one_of(&["crew", "dispatch"])),
+    };
+    let level = |value: &Value| match plain(&name(value)?).as_str() {
+        "als" => Ok(Level::Als),
+        "bls" => Ok(Level::Bls),
+        _ => Err(one_of(&["ALS", "BLS"])),
+    };
+    Ok(Command::RosterUnit(Unit {
+        name: fields.required("unit", id)?,
+        radio_ids: fields.optional("radio_id", radio_ids)?.unwrap_or_default(),
+        role: fields.optional("role", role)?.unwrap_or_default(),
+        spoken: fields.optional("spoken", |value| list(value, name))?.unwrap_or_default(),
+        level: fields.optional("level", level)?,
+    }))
+}
+
+/// A list, or one text with spaces between the IDs, as in the roster file.
+fn radio_ids(value: &Value) -> Result<Vec<RadioId>, String> {
+    let texts = list(value, |item| item.as_u64().map_or_else(|| text(item), |_| id(item)))?;
+    let ids = texts.iter().flat_map(|text| text.split_whitespace());
+    ids.map(|id| id.parse().map_err(|error| format!("is wrong: {error}"))).collect()
+}

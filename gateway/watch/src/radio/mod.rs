@@ -1,0 +1,220 @@
+//! What comes from the radio. Speech is judged by when it was spoken, whenever its transcript comes.
+
+mod codes;
+mod replies;
+mod speech;
+
+use code15_phrasebook::{Heard, RadioId, Role};
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::alerts::{Evidence, Raise};
+use crate::table::Record;
+use crate::words::Severity;
+use crate::{Settings, Watch};
+pub(crate) use replies::{Ask, Question};
+
+/// Transmissions remembered for pairing, and transmissions awaiting a transcript.
+pub(crate) const MOST_RECENT: usize = 10_000;
+const LONGEST_TRANSMISSION_SECONDS: f64 = 3600.0;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Transmission {
+    /// The caller's name for it, and the key of its audio.
+    pub id: String,
+    pub channel: String,
+    pub radio_id: Option<RadioId>,
+    pub started: Timestamp,
+    pub seconds: f64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Radio {
+    /// It has begun, or is queued. This is optional: it lets replies be judged in spoken order.
+    Started(Transmission),
+    /// Its transcript, or the finding that it holds no speech.
+    Heard(Transmission, Heard),
+    /// The recognizer failed on it.
+    Unreadable(Transmission),
+    /// A later, closer listen. It may raise an alert that the first missed, and never clears.
+    Reheard { transmission: Transmission, first: Heard, thorough: Heard },
+    /// An emergency button. Repeats of one press are folded.
+    Emergency { channel: String, radio_id: Option<RadioId>, at: Timestamp, raw: Option<String> },
+}
+
+/// A place in the order of speech. Inputs of the same instant go in the order that they came.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Moment {
+    pub at: Timestamp,
+    input: u64,
+}
+
+impl Moment {
+    fn start_of(at: Timestamp) -> Self {
+        Self { at, input: 0 }
+    }
+
+    fn end_of(at: Timestamp) -> Self {
+        Self { at, input: u64::MAX }
+    }
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.input.fmt(formatter)
+    }
+}
+
+/// Recent speech, kept in case the Unit Contact that it answers has yet to be transcribed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Speech {
+    pub moment: Moment,
+    pub transmission: Transmission,
+    pub heard: Heard,
+}
+
+impl Speech {
+    pub fn radio_id(&self) -> Option<&RadioId> {
+        self.transmission.radio_id.as_ref()
+    }
+
+    fn ended(&self) -> Timestamp {
+        self.moment.at + SignedDuration::from_secs_f64(self.transmission.seconds)
+    }
+
+    pub fn evidence(&self) -> Evidence {
+        Evidence {
+            transmission: Some(self.transmission.id.clone()),
+            transcript: self.heard.transcript().into(),
+            channel: Some(self.transmission.channel.clone()),
+            radio_id: self.transmission.radio_id.clone(),
+            time: self.moment.at,
+        }
+    }
+}
+
+impl Record for Speech {
+    const KIND: &'static str = "speech";
+    type Key = Moment;
+
+    fn key(&self) -> Moment {
+        self.moment
+    }
+
+    fn expiry(&self, settings: &Settings) -> Option<Timestamp> {
+        Some(self.moment.at + settings.late_speech)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Pending(Transmission);
+
+impl Record for Pending {
+    const KIND: &'static str = "pending";
+    type Key = String;
+
+    fn key(&self) -> String {
+        self.0.id.clone()
+    }
+
+    fn expiry(&self, settings: &Settings) -> Option<Timestamp> {
+        Some(self.0.started + settings.late_speech)
+    }
+}
+
+impl Watch {
+    /// Whether a transmission should be recognised ahead of others: a reply is awaited on its
+    /// channel or from its radio, or that radio is in emergency.
+    pub fn is_urgent(&self, channel: &str, radio_id: Option<&RadioId>) -> bool {
+        let subject = radio_id.map(|id| self.subject_of(id));
+        let subject = subject.as_deref();
+        let mut alerts = subject.into_iter().flat_map(|subject| self.open_alerts(Some(subject)));
+        alerts.any(|alert| alert.view.severity == Severity::Emergency)
+            || subject.and_then(|unit| self.crews.get(unit)?.open_check()).is_some()
+            || (self.crews.values().flat_map(|crew| &crew.asks))
+                .any(|ask| ask.is_awaited(self.now) && ask.is_on(channel))
+    }
+
+    pub(crate) fn receive(&mut self, input: Radio) {
+        match input {
+            Radio::Started(transmission) => self.pending.insert(Pending(self.sound(transmission))),
+            Radio::Heard(transmission, heard) => {
+                self.pending.remove(&transmission.id);
+                let speech = self.speech(transmission, heard);
+                self.hear(speech);
+            }
+            Radio::Unreadable(transmission) => {
+                self.receive(Radio::Heard(transmission, Heard::unintelligible()));
+            }
+            Radio::Reheard { transmission, first, thorough } => {
+                let speech = self.speech(transmission, thorough);
+                self.hear_again(&speech, &first);
+            }
+            Radio::Emergency { channel, radio_id, at, raw } => {
+                self.press_button(channel, radio_id, at.min(self.now), raw);
+            }
+        }
+    }
+
+    /// A recorder whose clock runs fast must not put a check off into its future.
+    fn sound(&self, transmission: Transmission) -> Transmission {
+        let seconds = transmission.seconds.max(0.0).clamp(0.0, LONGEST_TRANSMISSION_SECONDS);
+        let started = transmission.started.clamp(Timestamp::UNIX_EPOCH.min(self.now), self.now);
+        Transmission { started, seconds, ..transmission }
+    }
+
+    fn speech(&mut self, transmission: Transmission, heard: Heard) -> Speech {
+        let transmission = self.sound(transmission);
+        Speech { moment: self.moment(transmission.started), transmission, heard }
+    }
+
+    pub(crate) fn moment(&mut self, at: Timestamp) -> Moment {
+        self.counters_mut().inputs += 1;
+        Moment { at, input: self.counters().inputs }
+    }
+
+    /// The radio's unit, or its ID when the roster lacks it.
+    fn subject_of(&self, id: &RadioId) -> String {
+        self.roster.by_radio(id).map_or_else(|| id.to_string(), |unit| unit.name.clone())
+    }
+
+    /// 2.8. A radio sends its emergency over and over until it is answered.
+    fn press_button(
+        &mut self,
+        channel: String,
+        radio_id: Option<RadioId>,
+        at: Timestamp,
+        raw: Option<String>,
+    ) {
+        let subject = radio_id.as_ref().map(|id| self.subject_of(id));
+        let same_press = self.open_alerts(subject.as_deref()).find(|alert| {
+            alert.rule == "radio_button"
+                && alert.view.radio_id == radio_id
+                && (radio_id.is_some() || alert.view.channel.as_ref() == Some(&channel))
+                && alert.view.code_15_at.is_none_or(|safe| safe > at)
+                && at.duration_since(alert.last_at).abs() <= self.settings.emergency_repeat
+        });
+        let is_crew = (radio_id.as_ref().and_then(|id| self.roster.by_radio(id)))
+            .is_some_and(|unit| unit.role == Role::Crew);
+        let crew = subject.as_deref().filter(|_| is_crew);
+        let id = match same_press.map(|alert| alert.view.alert) {
+            Some(id) => {
+                if let Some(unit) = crew {
+                    self.crew_mut(unit).require_after(at);
+                }
+                id
+            }
+            None => {
+                let raise = Raise::new("radio_button", subject.as_deref());
+                let id = self.raise(Raise { channel: Some(channel), radio_id, raw, ..raise });
+                if let Some(unit) = crew {
+                    self.check_after_emergency(unit, at);
+                }
+                id
+            }
+        };
+        if let Some(alert) = self.alerts.get_mut(&id) {
+            alert.last_at = at;
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The watch's state as keyed JSON records, so that a journal need write only what changed.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Watch;
+use crate::table::{Record, Stored};
+
+/// Raise this when a record changes in a way that an older gateway would misread.
+const VERSION: u32 = 1;
+
+/// A record to store, or to delete.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    pub key: String,
+    pub value: Option<String>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum RestoreError {
+    #[error(
+        "the saved state is of version {0}, and this gateway reads up to {VERSION}: upgrade it"
+    )]
+    Newer(u64),
+    #[error("the saved record {key:?} cannot be read: {problem}")]
+    Damaged { key: String, problem: String },
+}
+
+/// The one record that belongs to no unit, alert or incident.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Counters {
+    version: u32,
+    pub alerts: u64,
+    pub inputs: u64,
+    /// Whether CAD, or a person in its place, has ever given a unit's status.
+    pub has_statuses: bool,
+}
+
+impl Default for Counters {
+    fn default() -> Self {
+        Self { version: VERSION, alerts: 0, inputs: 0, has_statuses: false }
+    }
+}
+
+impl Record for Counters {
+    const KIND: &'static str = "watch";
+    type Key = &'static str;
+
+    fn key(&self) -> &'static str {
+        Self::KEY
+    }
+}
+
+impl Counters {
+    pub const KEY: &'static str = "counters";
+}
+
+impl Watch {
+    /// The records that changed since the last call; the first call on a new watch gives them all.
+    /// Store them in the same transaction as the events.
+    pub fn take_changes(&mut self) -> Vec<Change> {
+        let mut changes = Vec::new();
+        self.for_each_table(|table, _| table.take_changes(&mut changes));
+        changes
+    }
+
+    /// Takes back the stored records, in any order. Call it once, straight after [`Watch::new`];
+    /// what fell due meanwhile fires at the next `handle_*`.
+    pub fn restore(
+        &mut self,
+        records: impl IntoIterator<Item = (String, String)>,
+    ) -> Result<(), RestoreError> {
+        let records: Vec<_> = records.into_iter().collect();
+        let counters = format!("{}/{}", Counters::KIND, Counters::KEY);
+        let version = (records.iter().find(|(key, _)| *key == counters))
+            .and_then(|(_, json)| serde_json::from_str::<serde_json::Value>(json).ok())
+            .and_then(|saved| saved["version"].as_u64());
+        if let Some(newer) = version.filter(|&version| version > VERSION.into()) {
+            return Err(RestoreError::Newer(newer));
+        }
+        for (key, json) in records {
+            let kind = key.split('/').next().unwrap_or_default();
+            let mut loaded = Err("it is of no known kind".to_owned());
+            self.for_each_table(|table, _| {
+                if table.kind() == kind {
+                    loaded = table.load(&json).map_err(|error| error.to_string());
+                }
+            });
+            loaded.map_err(|problem| RestoreError::Damaged { key, problem })?;
+        }
+        self.settle();
+        self.for_each_table(|table, _| table.mark_saved());
+        self.index_alerts();
+        self.restore_roster();
+        if version.is_none() {
+            // Nothing may be stored without its version.
+            self.counters_mut();
+        }
+        self.settle();
+        Ok(())
+    }
+
+    pub(crate) fn counters(&self) -> &Counters {
+        self.counters.get(Counters::KEY).expect("made with the watch")
+    }
+
+    pub(crate) fn counters_mut(&mut self) -> &mut Counters {
+        self.counters.get_mut(Counters::KEY).expect("made with the watch")
+    }
+
+    /// Visits each table, with the number of records past which it forgets early.
+    pub(crate) fn for_each_table(&mut self, mut visit: impl FnMut(&mut dyn Stored, usize)) {
+        visit(&mut self.counters, 1);
+        visit(&mut self.crews, crate::checks::MOST_CREWS - 1);
+        visit(&mut self.incidents, crate::incident::MOST_INCIDENTS - 1);
+        visit(&mut self.alerts, usize::MAX);
+        visit(&mut self.recent, crate::radio::MOST_RECENT);
+        visit(&mut self.pending, crate::radio::MOST_RECENT);
+        visit(&mut self.roster_changes, usize::MAX);
+    }
+}

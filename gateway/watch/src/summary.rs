@@ -1,0 +1,96 @@
+//! Events in words, for a person.
+
+use crate::alerts::AlertView;
+use crate::words::{Cause, How, Outcome, Source, Word};
+use crate::{Event, What};
+
+impl Event {
+    /// One line, without the time or the subject. It holds users' text: escape it for a terminal.
+    pub fn summary(&self) -> String {
+        match &self.what {
+            What::TransmissionHeard { transcript, .. } if transcript.is_empty() => {
+                "no words made out".into()
+            }
+            What::TransmissionHeard { transcript, .. } => format!("\"{transcript}\""),
+            What::TransmissionRevised { transcript, .. } => {
+                format!("on a closer listen: \"{transcript}\"")
+            }
+            What::CheckDue { attempt, cause, say } => {
+                let check = match cause {
+                    Cause::Scene => "check",
+                    Cause::Transfer => "transfer check",
+                    Cause::Extra => "extra check",
+                    Cause::Emergency => "check after an emergency",
+                    Cause::OutOfRange => "check on return to radio range",
+                };
+                format!("{check} due, attempt {attempt}: say \"{say}\"")
+            }
+            What::CheckAsked { attempt, .. } => format!("Unit Contact, attempt {attempt}"),
+            What::CheckMissed { attempt, asked: true } => {
+                format!("no Code 15 to attempt {attempt}")
+            }
+            What::CheckMissed { attempt, .. } => format!("attempt {attempt} was not made"),
+            What::CheckConfirmed { how, by, .. } => {
+                let how = match how {
+                    How::Radio => "by radio",
+                    How::Mdt => "by MDT",
+                    How::Phone => "by phone",
+                    How::Overruled => "on listening",
+                };
+                format!("safe: Code 15 {how}{}", in_brackets(by))
+            }
+            What::CheckCancelled { reason, by } => {
+                format!("check cancelled: {}{}", spaced(reason), in_brackets(by))
+            }
+            What::CheckDeferred { reason, supervisor, .. } => {
+                let reason = spaced(reason.map_or("out of radio range", Word::word));
+                format!("checks deferred: {reason}{}", in_brackets(supervisor))
+            }
+            What::CheckResumed { by, .. } => format!("checks resumed{}", in_brackets(by)),
+            What::AlertRaised(alert) => described(alert),
+            What::AlertEscalated(alert) => {
+                format!("to the supervisor, not acknowledged: {}", alert.title)
+            }
+            What::AlertAcknowledged { alert, by } => {
+                format!("alert {} acknowledged by {by}", alert.alert)
+            }
+            What::AlertUpdated { alert, by, text, .. } => {
+                format!("alert {}: {text} ({by})", alert.alert)
+            }
+            What::AlertClosed { alert, by, outcome, note, .. } => {
+                let by =
+                    if *outcome == Outcome::Resolved { "".into() } else { format!(" by {by}") };
+                format!("alert {} {outcome}{by}{}", alert.alert, in_brackets(note))
+            }
+            What::CommentAdded { text, .. } => format!("CAD comment: {text}"),
+            What::UnitStatusChanged { status, source, .. } => {
+                let heard = if *source == Source::Radio { ", heard on the radio" } else { "" };
+                format!("{}{heard}", spaced(status.word()))
+            }
+            What::RadioChecked { .. } => "radio check".into(),
+            What::RosterChanged { removed: true, .. } => "taken off the roster".into(),
+            What::RosterChanged { .. } => "roster entry changed".into(),
+            What::AdviceGiven(found)
+            | What::QuestionAsked(found)
+            | What::ProcedureLogged(found) => {
+                format!("{} [{}]", found.text, found.section)
+            }
+            What::FaultRaised { part, message } => format!("fault in {part}: {message}"),
+            What::FaultCleared { part } => format!("{part} has recovered"),
+        }
+    }
+}
+
+fn described(alert: &AlertView) -> String {
+    let again = if alert.count > 1 { ", again" } else { "" };
+    let place = alert.location.as_ref().map(|place| format!(" Last known location: {place}."));
+    format!("{}{again}. {}{}", alert.title, alert.why, place.unwrap_or_default())
+}
+
+fn in_brackets(text: &Option<String>) -> String {
+    text.as_ref().map(|text| format!(" ({text})")).unwrap_or_default()
+}
+
+pub(crate) fn spaced(word: &str) -> String {
+    word.replace('_', " ")
+}

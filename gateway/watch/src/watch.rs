@@ -1,0 +1,153 @@
+//! The watch itself: its state, its clock, and the way in for every input.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use code15_phrasebook::{Phrasebook, Roster};
+use jiff::Timestamp;
+
+use crate::alerts::Alert;
+use crate::checks::Crew;
+use crate::incident::Incident;
+use crate::message::Command;
+use crate::radio::{Pending, Speech};
+use crate::roster::RosterChange;
+use crate::store::Counters;
+use crate::table::Table;
+use crate::{CadMessage, Event, Profiles, Radio, Refusal, Settings, What};
+
+/// Every crew's timers, the open alerts, and the incidents that they belong to.
+pub struct Watch {
+    pub(crate) settings: Settings,
+    pub(crate) roster: Arc<Roster>,
+    pub(crate) phrasebook: Arc<Phrasebook>,
+    pub(crate) profiles: Profiles,
+    /// Never goes backwards.
+    pub(crate) now: Timestamp,
+    pub(crate) counters: Table<Counters>,
+    pub(crate) crews: Table<Crew>,
+    pub(crate) incidents: Table<Incident>,
+    pub(crate) alerts: Table<Alert>,
+    pub(crate) alerts_by_subject: BTreeSet<(Option<String>, u64)>,
+    pub(crate) recent: Table<Speech>,
+    pub(crate) pending: Table<Pending>,
+    pub(crate) roster_changes: Table<RosterChange>,
+    events: VecDeque<Event>,
+}
+
+enum Timer {
+    Crew(String),
+    Alert(u64),
+}
+
+impl Watch {
+    /// `settings` should have passed [`Settings::validate`], and `phrasebook` should have been
+    /// through [`Profiles::extend`].
+    pub fn new(
+        settings: Settings,
+        roster: Arc<Roster>,
+        phrasebook: Arc<Phrasebook>,
+        profiles: Profiles,
+    ) -> Self {
+        let mut counters = Table::default();
+        counters.insert(Counters::default());
+        Self {
+            settings,
+            roster,
+            phrasebook,
+            profiles,
+            now: Timestamp::MIN,
+            counters,
+            crews: Table::default(),
+            incidents: Table::default(),
+            alerts: Table::default(),
+            alerts_by_subject: BTreeSet::new(),
+            recent: Table::default(),
+            pending: Table::default(),
+            roster_changes: Table::default(),
+            events: VecDeque::new(),
+        }
+    }
+
+    /// Timers that are due fire first, even if the message is then refused.
+    pub fn handle_cad(&mut self, now: Timestamp, message: &CadMessage) -> Result<(), Refusal> {
+        self.handle_timeout(now);
+        let by = message.by.as_deref();
+        let outcome = match &message.command {
+            Command::Incident(update) => self.update_incident(update, by),
+            Command::CloseIncident(id) => self.close_incident(id),
+            Command::Unit(unit, command) => self.command_unit(unit, command, message),
+            Command::Alert(alert, command) => {
+                self.command_alert(*alert, command, message.person()?)
+            }
+            Command::RosterUnit(unit) => self.change_roster(&unit.name, Some(unit), by),
+            Command::RosterRemove(unit) => self.change_roster(unit, None, by),
+        };
+        self.handle_timeout(now);
+        outcome
+    }
+
+    pub fn handle_radio(&mut self, now: Timestamp, input: Radio) {
+        self.handle_timeout(now);
+        self.receive(input);
+        self.handle_timeout(now);
+    }
+
+    /// Fires every timer up to `now`, in order, each at its own time.
+    pub fn handle_timeout(&mut self, now: Timestamp) {
+        let now = now.max(self.now);
+        self.settle();
+        while let Some((due, timer)) = self.next_timer(now) {
+            self.now = self.now.max(due);
+            match timer {
+                Timer::Crew(unit) => self.crew_timeout(&unit),
+                Timer::Alert(alert) => self.escalate(alert),
+            }
+            self.settle();
+        }
+        self.now = now;
+        self.for_each_table(|table, limit| table.forget(now, limit));
+        self.settle();
+    }
+
+    /// When [`Watch::handle_timeout`] next has work to do.
+    pub fn poll_timeout(&self) -> Option<Timestamp> {
+        self.next_timer(Timestamp::MAX).map(|(due, _)| due)
+    }
+
+    pub fn poll_event(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+
+    /// The roster with CAD's changes. It is a new `Arc` after each change.
+    pub fn roster(&self) -> &Arc<Roster> {
+        &self.roster
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    fn next_timer(&self, until: Timestamp) -> Option<(Timestamp, Timer)> {
+        let timers = [
+            self.crews.due_by(until).map(|(due, unit)| (due, Timer::Crew(unit))),
+            self.alerts.due_by(until).map(|(due, alert)| (due, Timer::Alert(alert))),
+        ];
+        timers.into_iter().flatten().min_by_key(|(due, _)| *due)
+    }
+
+    pub(crate) fn settle(&mut self) {
+        let settings = self.settings.clone();
+        self.for_each_table(|table, _| table.settle(&settings));
+    }
+
+    /// Reports on a unit or a radio, under the incident that it is on.
+    pub(crate) fn emit(&mut self, time: Timestamp, subject: Option<&str>, what: What) {
+        let incident = subject.and_then(|unit| self.crews.get(unit)?.incident.clone());
+        self.emit_event(Event { time, subject: subject.map(Into::into), incident, what });
+    }
+
+    pub(crate) fn emit_event(&mut self, event: Event) {
+        self.events.push_back(event);
+    }
+}
