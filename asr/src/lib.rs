@@ -1,3 +1,12 @@
 //! Audio to words and evidence: decoding, the speech gate, whisper and verification.
+//!
+//! `docs/recognition.md` follows a transmission through these modules.
 
 pub mod audio;
+mod gate;
+pub mod models;
+mod recognizer;
+mod whisper;
+
+pub use recognizer::Recognizer;
+pub use whisper::{Model, RecognitionError, is_tuned_build};
