@@ -1,0 +1,242 @@
+//! One webhook endpoint: its settings, and one attempt to send to it.
+
+use std::error::Error;
+use std::net::IpAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use base64::Engine;
+use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use jiff::Timestamp;
+use reqwest::header::{AUTHORIZATION, CONTENT_TYPE, HeaderValue, RETRY_AFTER};
+use reqwest::{Certificate, Client, StatusCode, Url, redirect};
+use serde::{Deserialize, Deserializer, de};
+use sha2::{Digest, Sha256};
+
+use crate::signature::Secret;
+use crate::{Published, cap};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// A `[[webhook]]` table.
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct WebhookConfig {
+    #[serde(deserialize_with = "http_url")]
+    url: Url,
+    /// Shown in faults. A named webhook keeps its backlog when its URL changes.
+    name: Option<String>,
+    #[serde(default)]
+    format: Format,
+    secret: Option<Secret>,
+    #[serde(default, deserialize_with = "secret_header")]
+    authorization: Option<HeaderValue>,
+    /// Event types to send, such as `alert.*`. Empty means all.
+    #[serde(default)]
+    events: Vec<String>,
+    /// A private certificate authority, in PEM.
+    pub ca_file: Option<PathBuf>,
+}
+
+#[derive(Debug, Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    #[default]
+    CloudEvents,
+    Cap,
+}
+
+fn http_url<'de, D: Deserializer<'de>>(text: D) -> Result<Url, D::Error> {
+    Url::parse(&String::deserialize(text)?)
+        .ok()
+        .filter(|url| matches!(url.scheme(), "http" | "https"))
+        .ok_or_else(|| de::Error::custom("expected a URL that starts with http:// or https://"))
+}
+
+fn secret_header<'de, D: Deserializer<'de>>(text: D) -> Result<Option<HeaderValue>, D::Error> {
+    let mut value = HeaderValue::try_from(String::deserialize(text)?)
+        .map_err(|_| de::Error::custom("expected one line of text, such as \"Bearer abc\""))?;
+    value.set_sensitive(true);
+    Ok(Some(value))
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("webhook {name}: {problem}")]
+pub struct EndpointError {
+    name: String,
+    problem: String,
+}
+
+/// Why an attempt failed.
+pub(crate) struct Failure {
+    pub detail: String,
+    /// The endpoint is up, and objects to this event in particular.
+    pub is_refusal: bool,
+    pub retry_after: Option<Duration>,
+}
+
+pub struct Endpoint {
+    id: String,
+    name: String,
+    config: WebhookConfig,
+    client: Client,
+}
+
+impl Endpoint {
+    /// Prepares every configured webhook. Nothing is sent yet.
+    pub fn open_all(configs: &[WebhookConfig]) -> Result<Vec<Self>, EndpointError> {
+        let mut endpoints: Vec<Self> = Vec::new();
+        for (index, config) in configs.iter().enumerate() {
+            // The rest of a URL may hold a token, so it stays out of events and logs.
+            let mut name = config.name.clone().unwrap_or_else(|| host_and_port(&config.url));
+            let id = config.name.clone().unwrap_or_else(|| {
+                digest(&format!("{} {:?} {:?}", config.url, config.format, config.events))
+            });
+            if endpoints.iter().any(|other| other.id == id) {
+                let problem = "it is configured twice; give each webhook its own `name`".into();
+                return Err(EndpointError { name, problem });
+            }
+            if endpoints.iter().any(|other| other.name == name) {
+                name = format!("{name} ({})", index + 1);
+            }
+            match client_for(config) {
+                Ok(client) => endpoints.push(Self { id, name, config: config.clone(), client }),
+                Err(problem) => return Err(EndpointError { name, problem }),
+            }
+        }
+        Ok(endpoints)
+    }
+
+    /// Names this endpoint's progress from one run to the next.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Makes one attempt. An event that this endpoint does not take succeeds at once.
+    pub(crate) async fn send(&self, event: &Published) -> Result<(), Failure> {
+        let Some((content_type, body)) = self.render(event) else {
+            return Ok(());
+        };
+        // Taken from the content, so that two gateways never share one at a receiver.
+        let id = format!("msg_{}", digest(&body));
+        let now = Timestamp::now().as_second();
+        let mut request = (self.client.post(self.config.url.clone()))
+            .header(CONTENT_TYPE, content_type)
+            .header("webhook-id", &id)
+            .header("webhook-timestamp", now);
+        if let Some(secret) = &self.config.secret {
+            request = request.header("webhook-signature", secret.sign(&id, now, &body));
+        }
+        if let Some(authorization) = &self.config.authorization {
+            request = request.header(AUTHORIZATION, authorization);
+        }
+        let mut response = request.body(body).send().await.map_err(|error| Failure {
+            detail: root_cause(&error.without_url()),
+            is_refusal: false,
+            retry_after: None,
+        })?;
+        let status = response.status();
+        if status.is_success() {
+            // Reading the answer to its end lets the connection be used again.
+            tokio::spawn(async move { while let Ok(Some(_)) = response.chunk().await {} });
+            return Ok(());
+        }
+        let retry_after = response.headers().get(RETRY_AFTER);
+        Err(Failure {
+            detail: format!("it answered {status}"),
+            is_refusal: matches!(
+                status,
+                StatusCode::BAD_REQUEST
+                    | StatusCode::CONFLICT
+                    | StatusCode::PAYLOAD_TOO_LARGE
+                    | StatusCode::UNPROCESSABLE_ENTITY
+            ),
+            retry_after: retry_after
+                .and_then(|seconds| seconds.to_str().ok()?.parse().ok())
+                .map(Duration::from_secs),
+        })
+    }
+
+    fn render(&self, event: &Published) -> Option<(&'static str, String)> {
+        let patterns = &self.config.events;
+        if !patterns.is_empty() && !patterns.iter().any(|pattern| covers(pattern, &event.kind)) {
+            return None;
+        }
+        match self.config.format {
+            Format::CloudEvents => Some(("application/cloudevents+json", event.json.clone())),
+            Format::Cap => {
+                let address = host_and_port(&self.config.url);
+                Some(("application/cap+xml", cap::render(event, &address)?))
+            }
+        }
+    }
+}
+
+fn covers(pattern: &str, kind: &str) -> bool {
+    let pattern = pattern.trim_start_matches("code15.");
+    match pattern.strip_suffix('*') {
+        Some(start) => kind.starts_with(start),
+        None => kind == pattern || kind.split('.').next() == Some(pattern),
+    }
+}
+
+fn client_for(config: &WebhookConfig) -> Result<Client, String> {
+    let mut builder = Client::builder()
+        .user_agent(concat!("code15/", env!("CARGO_PKG_VERSION")))
+        .redirect(redirect::Policy::none())
+        .connect_timeout(CONNECT_TIMEOUT)
+        .timeout(ANSWER_TIMEOUT);
+    if is_loopback(&config.url) {
+        builder = builder.no_proxy();
+    }
+    if let Some(path) = &config.ca_file {
+        let problem = |cause: String| format!("ca_file {}: {cause}", path.display());
+        let pem = std::fs::read(path).map_err(|error| problem(error.to_string()))?;
+        let authorities = Certificate::from_pem_bundle(&pem).ok().filter(|all| !all.is_empty());
+        builder = builder.tls_certs_only(
+            authorities.ok_or_else(|| problem("it holds no PEM certificate".into()))?,
+        );
+    } else if config.url.scheme() == "http" {
+        // Plain HTTP must work on a machine that has no certificate store.
+        builder = builder.tls_certs_only([]);
+    }
+    builder.build().map_err(|error| root_cause(&error))
+}
+
+fn is_loopback(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
+    host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback())
+}
+
+fn host_and_port(url: &Url) -> String {
+    let host = url.host_str().unwrap_or_default();
+    url.port().map_or_else(|| host.to_owned(), |port| format!("{host}:{port}"))
+}
+
+fn digest(text: &str) -> String {
+    BASE64_URL_SAFE_NO_PAD.encode(&Sha256::digest(text)[..18])
+}
+
+fn root_cause(error: &dyn Error) -> String {
+    error.source().map_or_else(|| error.to_string(), root_cause)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::covers;
+
+    #[test]
+    fn a_pattern_names_one_type_or_a_family() {
+        for pattern in ["*", "alert", "alert.*", "alert.raised", "code15.alert.raised"] {
+            assert!(covers(pattern, "alert.raised"), "{pattern}");
+        }
+        for pattern in ["", "check.*", "alert.closed", "aler"] {
+            assert!(!covers(pattern, "alert.raised"), "{pattern}");
+        }
+    }
+}
