@@ -23,10 +23,7 @@ pub struct Setup {
 impl Setup {
     pub fn new() -> Self {
         let folder = TempDir::new().unwrap();
-        let setup = Self {
-            folder,
-            environment: Vec::new(),
-        };
+        let setup = Self { folder, environment: Vec::new() };
         setup.roster(ROSTER).config("")
     }
 
@@ -63,20 +60,13 @@ impl Setup {
 
     pub fn start(self) -> Gateway {
         let (process, url) = self.spawn();
-        Gateway {
-            process,
-            url,
-            setup: self,
-            client: client(),
-        }
+        Gateway { process, url, setup: self, client: client() }
     }
 
     fn spawn(&self) -> (Child, String) {
         let log = self.path("log");
         let mut command = self.command();
-        command
-            .stdin(Stdio::piped())
-            .stderr(File::create(&log).unwrap());
+        command.stdin(Stdio::piped()).stderr(File::create(&log).unwrap());
         let mut process = command.spawn().unwrap();
         let url = wait_for("the gateway to listen", || {
             let exit = process.try_wait().unwrap();
@@ -104,15 +94,11 @@ impl Gateway {
     }
 
     pub fn get(&self, path: &str) -> RequestBuilder {
-        self.client
-            .get(format!("{}{path}", self.url))
-            .bearer_auth(API_KEY)
+        self.client.get(format!("{}{path}", self.url)).bearer_auth(API_KEY)
     }
 
     pub fn post(&self, path: &str) -> RequestBuilder {
-        self.client
-            .post(format!("{}{path}", self.url))
-            .bearer_auth(API_KEY)
+        self.client.post(format!("{}{path}", self.url)).bearer_auth(API_KEY)
     }
 
     pub fn get_json(&self, path: &str) -> Value {
@@ -126,20 +112,14 @@ impl Gateway {
     /// Sends a CAD message that must be accepted.
     pub fn cad(&self, message: Value) {
         let response = self.try_cad(&message);
-        assert!(
-            response.status().is_success(),
-            "{message}: {:?}",
-            response.text()
-        );
+        assert!(response.status().is_success(), "{message}: {:?}", response.text());
     }
 
     /// Every event so far, oldest first.
     pub fn events(&self) -> Vec<Value> {
         let mut events: Vec<Value> = Vec::new();
         loop {
-            let after = events
-                .last()
-                .map_or("0", |last| last["id"].as_str().unwrap());
+            let after = events.last().map_or("0", |last| last["id"].as_str().unwrap());
             let page = self.get_json(&format!("/api/v1/events?after={after}"));
             match page.as_array().unwrap().as_slice() {
                 [] => return events,
@@ -151,10 +131,7 @@ impl Gateway {
     /// The first event of a type, named without `code15.`, that `wanted` accepts.
     pub fn wait_for_event(&self, kind: &str, wanted: impl Fn(&Value) -> bool) -> Value {
         wait_for(kind, || {
-            of_type(&self.events(), kind)
-                .into_iter()
-                .find(|event| wanted(event))
-                .cloned()
+            of_type(&self.events(), kind).into_iter().find(|event| wanted(event)).cloned()
         })
     }
 
@@ -171,13 +148,7 @@ impl Gateway {
     /// Sends SIGTERM and waits for the exit.
     pub fn terminate(&mut self) -> ExitStatus {
         let kill = format!("kill -TERM {}", self.process.id());
-        assert!(
-            Command::new("sh")
-                .args(["-c", &kill])
-                .status()
-                .unwrap()
-                .success()
-        );
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         wait_for("the gateway to stop", || self.process.try_wait().unwrap())
     }
 

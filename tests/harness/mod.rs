@@ -27,9 +27,7 @@ pub fn code15() -> Command {
 
 /// A path from the root of the repository.
 pub fn repository(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("../..")
-        .join(path)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
 /// A path under `audio-fixtures/`.
@@ -56,10 +54,7 @@ pub fn json_lines(output: &Output) -> Vec<Value> {
 /// The events of one type, named without `code15.`.
 pub fn of_type<'a>(events: &'a [Value], kind: &str) -> Vec<&'a Value> {
     let wanted = format!("code15.{kind}");
-    events
-        .iter()
-        .filter(|event| event["type"] == wanted)
-        .collect()
+    events.iter().filter(|event| event["type"] == wanted).collect()
 }
 
 /// Polls until `probe` finds something.
@@ -80,8 +75,7 @@ pub fn client() -> reqwest::blocking::Client {
 }
 
 pub fn client_builder() -> reqwest::blocking::ClientBuilder {
+    #[expect(deprecated, reason = "the same provider as the gateway")]
     let _ = rustls::crypto::ring::default_provider().install_default();
-    reqwest::blocking::Client::builder()
-        .no_proxy()
-        .timeout(PATIENCE)
+    reqwest::blocking::Client::builder().no_proxy().timeout(PATIENCE)
 }

@@ -36,39 +36,20 @@ impl Receiver {
             let status = StatusCode::from_u16(answer.load(Ordering::SeqCst)).unwrap();
             if status.is_success() {
                 let received = Instant::now();
-                deliveries.lock().unwrap().push(Delivery {
-                    received,
-                    headers,
-                    body,
-                });
+                deliveries.lock().unwrap().push(Delivery { received, headers, body });
             }
             status
         };
-        let runtime = Builder::new_multi_thread()
-            .worker_threads(1)
-            .enable_all()
-            .build()
-            .unwrap();
-        let listener = runtime
-            .block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))
-            .unwrap();
+        let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
+        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
         let url = format!("http://{}/hook", listener.local_addr().unwrap());
         runtime.spawn(axum::serve(listener, axum::Router::new().fallback(receive)).into_future());
-        Self {
-            url,
-            accepted,
-            status,
-            _runtime: runtime,
-        }
+        Self { url, accepted, status, _runtime: runtime }
     }
 
     /// The `[[webhook]]` table that sends events here.
     pub fn config(&self) -> String {
-        format!(
-            "[[webhook]]\nurl = \"{}\"\nsecret = \"{}\"\n",
-            self.url,
-            Self::SECRET
-        )
+        format!("[[webhook]]\nurl = \"{}\"\nsecret = \"{}\"\n", self.url, Self::SECRET)
     }
 
     /// Sets the status of later answers. Refused deliveries are not kept.
@@ -82,19 +63,13 @@ impl Receiver {
 
     pub fn events(&self) -> Vec<Value> {
         let deliveries = self.deliveries();
-        deliveries
-            .iter()
-            .map(|delivery| serde_json::from_str(&delivery.body).unwrap())
-            .collect()
+        deliveries.iter().map(|delivery| serde_json::from_str(&delivery.body).unwrap()).collect()
     }
 
     /// The first event of a type, named without `code15.`, that `wanted` accepts.
     pub fn wait_for_event(&self, kind: &str, wanted: impl Fn(&Value) -> bool) -> Value {
         wait_for(kind, || {
-            of_type(&self.events(), kind)
-                .into_iter()
-                .find(|event| wanted(event))
-                .cloned()
+            of_type(&self.events(), kind).into_iter().find(|event| wanted(event)).cloned()
         })
     }
 }

@@ -3,9 +3,19 @@
 #[macro_use]
 mod terminal;
 
+mod admin;
+mod api;
+mod call;
+mod config;
 mod console;
+mod engine;
 mod live;
+mod pipeline;
+mod recognition;
+mod replay;
+mod run;
 mod speech;
+mod webhooks;
 
 use std::io::IsTerminal;
 use std::process::ExitCode;
@@ -23,17 +33,26 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run the live gateway: radios in, console and CAD out
+    Run(run::RunArgs),
+    /// Run a recording, a folder of recordings or a scenario through the whole pipeline
+    Replay(replay::ReplayArgs),
     #[command(flatten)]
     Speech(speech::Command),
     #[command(flatten)]
     Live(live::Command),
     #[command(flatten)]
     Console(console::Command),
+    #[command(flatten)]
+    Admin(admin::Command),
 }
 
 impl Command {
     fn run(self) -> anyhow::Result<ExitCode> {
         match self {
+            Self::Run(arguments) => arguments.run(),
+            Self::Replay(arguments) => arguments.run(),
+            Self::Admin(command) => command.run(),
             Self::Speech(command) => command.run(),
             Self::Live(command) => command.run(),
             Self::Console(command) => command.run(),
@@ -45,6 +64,10 @@ fn main() -> ExitCode {
     end_process_on_panic();
     log_to_stderr();
     // This fails only when a provider is installed already.
+    #[expect(
+        deprecated,
+        reason = "ring has no post-quantum key exchange; docs/security.md says so"
+    )]
     let _ = rustls::crypto::ring::default_provider().install_default();
     Cli::parse().command.run().unwrap_or_else(|error| {
         terminal::report(format_args!("{error:#}"));

@@ -4,13 +4,11 @@ use std::fmt::{Arguments, Display};
 use std::io::{ErrorKind, Write};
 
 /// `println!` that ends the process quietly when the reader has gone, as `head` does.
-#[allow(unused_macros)]
 macro_rules! outln {
     () => { $crate::terminal::write_line(format_args!("")) };
     ($($text:tt)*) => { $crate::terminal::write_line(format_args!($($text)*)) };
 }
 
-#[allow(dead_code)]
 pub fn write_line(line: Arguments) {
     match writeln!(std::io::stdout().lock(), "{line}") {
         Ok(()) => {}

@@ -1,0 +1,113 @@
+//! `GET /metrics`, in Prometheus's text format.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
+
+use super::Api;
+
+const VERDICT_BUCKETS_SECONDS: [f64; 9] = [0.1, 0.2, 0.4, 1.0, 2.0, 5.0, 20.0, 60.0, f64::INFINITY];
+
+/// What the engine has counted since it started.
+#[derive(Clone, Default)]
+pub struct Counts {
+    events: BTreeMap<String, u64>,
+    verdicts_within: [u64; VERDICT_BUCKETS_SECONDS.len()],
+    verdict_time: Duration,
+}
+
+impl Counts {
+    pub fn count_event(&mut self, kind: &str) {
+        *self.events.entry(kind.to_owned()).or_default() += 1;
+    }
+
+    pub fn count_verdict(&mut self, waited: Duration) {
+        self.verdict_time += waited;
+        for (count, bound) in self.verdicts_within.iter_mut().zip(VERDICT_BUCKETS_SECONDS) {
+            *count += u64::from(waited.as_secs_f64() <= bound);
+        }
+    }
+}
+
+pub async fn report(State(api): State<Api>) -> impl IntoResponse {
+    let gateway = &api.gateway;
+    let (counts, backlog) = (gateway.counts().await, gateway.backlog().await);
+    let (alerts, timed) = gateway
+        .read(|watch| {
+            let timed = watch.units().iter().filter(|unit| unit.next_check.is_some()).count();
+            (watch.alerts().len(), timed)
+        })
+        .await;
+    let (faults, channels) = (gateway.faults(), gateway.channels());
+
+    let mut page = Page::default();
+    page.gauge("open_alerts", "Alerts that are not closed.", alerts as f64);
+    page.gauge("units_on_watch", "Units with a safety check to come.", timed as f64);
+    page.gauge("open_faults", "Faults that are not cleared.", faults.len() as f64);
+    page.gauge(
+        "queued_transmissions",
+        "Speech that has no verdict yet.",
+        backlog.transmissions as f64,
+    );
+    page.gauge("queue_age_seconds", "The wait of the oldest of it.", backlog.oldest.as_secs_f64());
+    let events = counts.events.iter().map(|(kind, &count)| (kind, count as f64));
+    page.family("events_total", "Events since the start.", "type", events);
+    page.family(
+        "fault",
+        "1 for each part at fault.",
+        "part",
+        faults.iter().map(|fault| (&fault.part, 1.0)),
+    );
+    let backlogs = api.webhooks.backlogs().map(|(name, events)| (name, events as f64));
+    page.family("webhook_backlog", "Events that a webhook is behind.", "webhook", backlogs);
+    let levels =
+        channels.iter().map(|channel| (&channel.name, f64::from(channel.level_db).max(-200.0)));
+    page.family("channel_level_dbfs", "A channel's audio level.", "channel", levels);
+    let lost = channels.iter().map(|channel| (&channel.name, channel.lost_samples as f64));
+    page.family("channel_lost_samples_total", "Samples lost to overruns.", "channel", lost);
+
+    page.describe("verdict_seconds", "histogram", "From the end of a transmission to its verdict.");
+    for (bound, count) in VERDICT_BUCKETS_SECONDS.into_iter().zip(counts.verdicts_within) {
+        let bound = if bound.is_finite() { bound.to_string() } else { "+Inf".into() };
+        page.sample(&format!("verdict_seconds_bucket{{le=\"{bound}\"}}"), count as f64);
+    }
+    let [.., verdicts] = counts.verdicts_within;
+    page.sample("verdict_seconds_sum", counts.verdict_time.as_secs_f64());
+    page.sample("verdict_seconds_count", verdicts as f64);
+    ([(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], page.0)
+}
+
+#[derive(Default)]
+struct Page(String);
+
+impl Page {
+    fn describe(&mut self, name: &str, kind: &str, help: &str) {
+        self.0 += &format!("# HELP code15_{name} {help}\n# TYPE code15_{name} {kind}\n");
+    }
+
+    fn sample(&mut self, series: &str, value: f64) {
+        self.0 += &format!("code15_{series} {value}\n");
+    }
+
+    fn gauge(&mut self, name: &str, help: &str, value: f64) {
+        self.describe(name, "gauge", help);
+        self.sample(name, value);
+    }
+
+    fn family(
+        &mut self,
+        name: &str,
+        help: &str,
+        label: &str,
+        samples: impl Iterator<Item = (impl AsRef<str>, f64)>,
+    ) {
+        self.describe(name, if name.ends_with("_total") { "counter" } else { "gauge" }, help);
+        for (text, value) in samples {
+            let text = text.as_ref().replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
+            self.sample(&format!("{name}{{{label}=\"{text}\"}}"), value);
+        }
+    }
+}

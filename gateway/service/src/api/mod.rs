@@ -1,0 +1,63 @@
+//! The HTTP API. `openapi.json`, beside this file, describes it.
+
+mod cad;
+mod events;
+mod keys;
+mod metrics;
+mod problem;
+mod status;
+mod uploads;
+
+use std::sync::Arc;
+
+use axum::http::StatusCode;
+use axum::routing::{any, get, post};
+use axum::{Router, middleware};
+use tokio::sync::Semaphore;
+
+pub use metrics::Counts;
+
+use crate::config::Config;
+use crate::engine::Gateway;
+use crate::webhooks::Webhooks;
+use keys::Keys;
+use problem::Problem;
+
+#[derive(Clone)]
+struct Api {
+    gateway: Gateway,
+    keys: Keys,
+    webhooks: Webhooks,
+    messages_in_flight: Arc<Semaphore>,
+}
+
+pub fn router(config: &Config, gateway: Gateway, webhooks: Webhooks) -> Router {
+    let api = Api {
+        keys: Keys::new(gateway.journal().clone()),
+        gateway: gateway.clone(),
+        webhooks,
+        messages_in_flight: Arc::new(Semaphore::new(cad::MOST_IN_FLIGHT)),
+    };
+    let with_key = Router::new()
+        .route("/api/v1/cad", post(cad::receive))
+        .route("/api/v1/events", get(events::page))
+        .route("/api/v1/events/stream", get(events::stream))
+        .route("/api/v1/units", get(status::units))
+        .route("/api/v1/units/{unit}", get(status::unit))
+        .route("/api/v1/alerts", get(status::alerts))
+        .route("/api/v1/notices", get(status::notices))
+        .route("/api/v1/roster", get(status::roster))
+        .route("/api/v1/transmissions/{id}/audio", get(status::audio))
+        .route("/metrics", get(metrics::report))
+        .route_layer(middleware::from_fn_with_state(api.keys.clone(), keys::require));
+    let no_such_route = async || {
+        Problem::new(StatusCode::NOT_FOUND, "no such route; /api/v1/openapi.json lists them")
+    };
+    Router::new()
+        .route("/healthz", get(status::health))
+        .route("/api/v1/openapi.json", get(status::openapi))
+        .route("/api/{*unknown}", any(no_such_route))
+        .merge(with_key)
+        .merge(uploads::router(config, &api))
+        .with_state(api)
+}

@@ -1,0 +1,61 @@
+//! Errors as RFC 9457 problem details.
+
+use axum::Json;
+use axum::http::StatusCode;
+use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
+use axum::response::{IntoResponse, Response};
+use code15_watch::{Refusal, RefusalKind};
+use serde_json::json;
+
+pub struct Problem {
+    status: StatusCode,
+    detail: String,
+    field: Option<String>,
+}
+
+impl Problem {
+    pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
+        Self { status, detail: detail.into(), field: None }
+    }
+
+    /// `problem` reads on from the field's name.
+    pub fn invalid(field: &str, problem: impl Into<String>) -> Self {
+        Refusal { field: field.into(), problem: problem.into(), kind: RefusalKind::Invalid }.into()
+    }
+}
+
+impl From<Refusal> for Problem {
+    fn from(refusal: Refusal) -> Self {
+        let status = match refusal.kind {
+            RefusalKind::Invalid => StatusCode::BAD_REQUEST,
+            RefusalKind::NotFound => StatusCode::NOT_FOUND,
+            RefusalKind::Conflict => StatusCode::CONFLICT,
+        };
+        Self { status, detail: refusal.to_string(), field: Some(refusal.field) }
+    }
+}
+
+impl From<anyhow::Error> for Problem {
+    fn from(error: anyhow::Error) -> Self {
+        tracing::error!("{error:#}");
+        Self::new(
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the journal cannot be used; see the gateway's log",
+        )
+    }
+}
+
+impl IntoResponse for Problem {
+    fn into_response(self) -> Response {
+        let Self { status, detail, field } = self;
+        let title = status.canonical_reason();
+        let body =
+            json!({"status": status.as_u16(), "title": title, "detail": detail, "field": field});
+        let advice = match status {
+            StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, "Bearer")]),
+            StatusCode::TOO_MANY_REQUESTS => Some([(RETRY_AFTER, "1")]),
+            _ => None,
+        };
+        (status, advice, [(CONTENT_TYPE, "application/problem+json")], Json(body)).into_response()
+    }
+}

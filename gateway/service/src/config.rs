@@ -1,0 +1,230 @@
+//! The configuration file, and the flags that override it.
+
+use std::io::Read;
+use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
+use std::num::NonZeroU16;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, anyhow, ensure};
+use code15_cad::WebhookConfig;
+use code15_watch::{PROFILE_NAMES, Settings};
+use serde::{Deserialize, Deserializer, de};
+use toml::de::{DeTable, DeValue};
+
+use crate::call::Talkgroup;
+use crate::live::{self, ChannelConfig};
+
+const DEFAULT_PORT: u16 = 8015;
+const LARGEST_FILE_MB: u64 = 1;
+
+#[derive(Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub roster: Option<PathBuf>,
+    pub data: PathBuf,
+    #[serde(deserialize_with = "listen_address")]
+    pub listen: SocketAddr,
+    /// Names of built-in profiles, or paths of a centre's own.
+    pub profiles: Vec<String>,
+    /// Phrase files that add to the built-in phrasebook.
+    pub phrases: Vec<PathBuf>,
+    pub tls: Option<Tls>,
+    pub watch: Settings,
+    pub recognition: Recognition,
+    pub retention: Retention,
+    #[serde(rename = "channel")]
+    pub channels: Vec<ChannelConfig>,
+    #[serde(rename = "talkgroup")]
+    pub talkgroups: Vec<Talkgroup>,
+    #[serde(rename = "webhook")]
+    pub webhooks: Vec<WebhookConfig>,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tls {
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Recognition {
+    /// A name from the catalogue, or the path of a ggml file.
+    pub model: String,
+    /// Whether idle time goes to a second, better transcript.
+    pub thorough: bool,
+    /// How long speech may wait for its verdict before that is a fault.
+    #[serde(deserialize_with = "interval")]
+    pub queue_limit: Duration,
+    #[serde(deserialize_with = "interval")]
+    pub self_test_interval: Duration,
+}
+
+/// Whatever has no limit is kept for ever.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Retention {
+    pub audio_days: Option<NonZeroU16>,
+    pub text_days: Option<NonZeroU16>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            roster: None,
+            data: dirs::data_local_dir().unwrap_or_default().join("code15"),
+            listen: (Ipv4Addr::LOCALHOST, DEFAULT_PORT).into(),
+            profiles: Vec::new(),
+            phrases: Vec::new(),
+            tls: None,
+            watch: Settings::default(),
+            recognition: Recognition::default(),
+            retention: Retention::default(),
+            channels: Vec::new(),
+            talkgroups: Vec::new(),
+            webhooks: Vec::new(),
+        }
+    }
+}
+
+impl Default for Recognition {
+    fn default() -> Self {
+        Self {
+            model: "base".into(),
+            thorough: true,
+            queue_limit: Duration::from_secs(20),
+            self_test_interval: Duration::from_secs(5 * 60),
+        }
+    }
+}
+
+/// The flags of every command that works on a gateway's data.
+#[derive(clap::Args)]
+pub struct ConfigArgs {
+    /// The configuration file
+    #[arg(long, value_name = "TOML", env = "CODE15_CONFIG")]
+    pub config: Option<PathBuf>,
+    /// The gateway's data folder [default: code15 in your local data folder]
+    #[arg(long, value_name = "DIR")]
+    pub data: Option<PathBuf>,
+}
+
+impl ConfigArgs {
+    pub fn load(&self) -> anyhow::Result<Config> {
+        let mut config = Config::load(self.config.as_deref())?;
+        config.data = self.data.clone().unwrap_or(config.data);
+        Ok(config)
+    }
+}
+
+impl Config {
+    /// Reads a configuration file, or gives the defaults.
+    pub fn load(path: Option<&Path>) -> anyhow::Result<Self> {
+        let Some(path) = path else {
+            return Ok(Self::default());
+        };
+        let text = read_text(path, LARGEST_FILE_MB)?;
+        let mut config =
+            Self::parse(&text).map_err(|error| anyhow!("{}{error}", path.display()))?;
+        config.anchor_paths(path.parent().unwrap_or(Path::new("")));
+        Ok(config)
+    }
+
+    /// An error reads on from the file's name. It never quotes a line, which may hold a secret.
+    fn parse(text: &str) -> Result<Self, String> {
+        let mistake = |offset: Option<usize>, key: &str, problem: &str| {
+            let before = &text.as_bytes()[..offset.unwrap_or(0).min(text.len())];
+            let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();
+            let key = match key {
+                "" | "." => key_on(text, line),
+                key => key,
+            };
+            let key = if key.is_empty() { String::new() } else { format!("`{key}`: ") };
+            format!(", line {line}: {key}{problem}")
+        };
+        let start = |error: &toml::de::Error| error.span().map(|span| span.start);
+        let document = toml::Deserializer::parse(text)
+            .map_err(|error| mistake(start(&error), "", error.message()))?;
+        let config: Self = serde_path_to_error::deserialize(document).map_err(|error| {
+            mistake(start(error.inner()), &error.path().to_string(), error.inner().message())
+        })?;
+        config.watch.validate().map_err(|refusal| {
+            let offset =
+                offset_of(text, "watch", |table| Some(table.get(&refusal.field)?.span().start));
+            mistake(offset, &format!("watch.{}", refusal.field), &refusal.problem)
+        })?;
+        // One channel more each time, to find the table at fault.
+        for last in 0..config.channels.len() {
+            live::validate(&config.channels[..=last]).map_err(|error| {
+                let offset =
+                    offset_of(text, "channel", |tables| Some(tables.get(last)?.span().start));
+                mistake(offset, &format!("channel[{last}]"), &format!("{error:#}"))
+            })?;
+        }
+        Ok(config)
+    }
+
+    /// Paths in the file count from its folder, wherever the gateway is started.
+    fn anchor_paths(&mut self, folder: &Path) {
+        let tls = self.tls.iter_mut().flat_map(|tls| [&mut tls.certificate, &mut tls.key]);
+        let authorities = self.webhooks.iter_mut().flat_map(|webhook| &mut webhook.ca_file);
+        let paths = self.roster.iter_mut().chain([&mut self.data]).chain(&mut self.phrases);
+        for path in paths.chain(tls).chain(authorities) {
+            *path = folder.join(&path);
+        }
+        let profiles = self.profiles.iter_mut().filter(|name| is_profile_file(name));
+        let model = Some(&mut self.recognition.model)
+            .filter(|model| model.contains('/') || folder.join(model).is_file());
+        for name in profiles.chain(model) {
+            *name = folder.join(&name).to_string_lossy().into_owned();
+        }
+    }
+}
+
+pub fn is_profile_file(name: &str) -> bool {
+    !PROFILE_NAMES.contains(&name) && name.contains(['/', '.'])
+}
+
+/// Reads a text file however it was saved. Errors name it.
+pub fn read_text(path: &Path, largest_mb: u64) -> anyhow::Result<String> {
+    let read = || {
+        let (mut bytes, largest) = (Vec::new(), largest_mb << 20);
+        std::fs::File::open(path)?.take(largest + 1).read_to_end(&mut bytes)?;
+        ensure!(bytes.len() as u64 <= largest, "it is over the limit of {largest_mb} MB");
+        Ok(code15_phrasebook::decode_text(&bytes)?)
+    };
+    read().with_context(|| path.display().to_string())
+}
+
+fn key_on(text: &str, line: usize) -> &str {
+    let assignment = text.lines().nth(line - 1).and_then(|line| line.split_once('='));
+    assignment.map_or("", |(key, _)| key.trim())
+}
+
+fn offset_of(text: &str, table: &str, entry: impl Fn(&DeValue) -> Option<usize>) -> Option<usize> {
+    let document = DeTable::parse(text).ok()?;
+    let table = document.get_ref().get(table)?;
+    entry(table.get_ref()).or(Some(table.span().start))
+}
+
+/// An address and port, a host name and port, or a port on loopback.
+pub fn parse_listen_address(text: &str) -> Result<SocketAddr, String> {
+    let on_loopback = text.trim_start_matches(':').parse().map(|port| (Ipv4Addr::LOCALHOST, port));
+    let resolved = || text.to_socket_addrs().ok()?.min_by_key(SocketAddr::is_ipv6);
+    (on_loopback.ok().map(SocketAddr::from).or_else(resolved))
+        .ok_or_else(|| format!("expected an address and a port, such as 127.0.0.1:{DEFAULT_PORT}"))
+}
+
+fn listen_address<'de, D: Deserializer<'de>>(text: D) -> Result<SocketAddr, D::Error> {
+    parse_listen_address(&String::deserialize(text)?).map_err(de::Error::custom)
+}
+
+fn interval<'de, D: Deserializer<'de>>(text: D) -> Result<Duration, D::Error> {
+    let allowed = Duration::from_millis(1)..=Duration::from_secs(24 * 3600);
+    Duration::try_from(jiff::SignedDuration::deserialize(text)?)
+        .ok()
+        .filter(|interval| allowed.contains(interval))
+        .ok_or_else(|| de::Error::custom("must be above 0 and at most 24h"))
+}

@@ -1,0 +1,176 @@
+//! What `replay` and the live gateway share: the watch's set-up, and the step from audio to it.
+
+use std::sync::Arc;
+
+use anyhow::Context;
+use code15_asr::Recognizer;
+use code15_asr::audio::SAMPLE_RATE;
+use code15_cad::{Envelope, Published};
+use code15_journal::{Recording, Stage};
+use code15_phrasebook::{Heard, Phrasebook, RadioId, Roster};
+use code15_radio::{Signal, SignalKind};
+use code15_watch::{Event, Profiles, Radio, Transmission, Watch};
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::config::{Config, is_profile_file, read_text};
+
+const LARGEST_RULE_FILE_MB: u64 = 4;
+
+#[derive(clap::Args)]
+pub struct ProfileArgs {
+    /// Also follow these procedures: holdbacks, held-events, response-modes, medical-on-scene,
+    /// or a profile file
+    #[arg(long = "profile", value_name = "NAME", value_delimiter = ',')]
+    pub profiles: Vec<String>,
+}
+
+/// The watch that a configuration describes, and the phrases that it listens for.
+pub fn open_watch(config: &Config) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
+    let roster = config.roster.as_ref().map(Roster::open).transpose()?.unwrap_or_default();
+    let (profiles, phrasebook) = open_profiles(config)?;
+    let phrasebook = Arc::new(phrasebook);
+    let watch = Watch::new(config.watch.clone(), Arc::new(roster), phrasebook.clone(), profiles);
+    Ok((watch, phrasebook))
+}
+
+/// The configured profiles, and the phrasebook with their phrases and the centre's own.
+pub fn open_profiles(config: &Config) -> anyhow::Result<(Profiles, Phrasebook)> {
+    let names = config.profiles.iter().map(|name| name.trim());
+    let (files, mut names): (Vec<_>, Vec<_>) = names.partition(|name| is_profile_file(name));
+    names.sort_unstable();
+    names.dedup();
+    let mut profiles = Profiles::named(&names)?;
+    for file in files {
+        let text = read_text(file.as_ref(), LARGEST_RULE_FILE_MB)?;
+        profiles.add_toml(&text).with_context(|| file.to_owned())?;
+    }
+    let mut phrasebook = Phrasebook::builtin();
+    profiles.extend(&mut phrasebook)?;
+    for file in &config.phrases {
+        let text = read_text(file, LARGEST_RULE_FILE_MB)?;
+        phrasebook.extend(&text).with_context(|| file.display().to_string())?;
+    }
+    Ok((profiles, phrasebook))
+}
+
+/// What the watch needs of a signal: only an emergency, which skips recognition.
+pub fn emergency(channel: &str, at: Timestamp, signal: Signal) -> Option<Radio> {
+    (signal.kind == SignalKind::Emergency).then(|| Radio::Emergency {
+        channel: channel.to_owned(),
+        radio_id: signal.radio_id,
+        at,
+        raw: Some(format!("{} {}", signal.protocol, signal.raw)),
+    })
+}
+
+/// A scenario's text, taken as verified speech.
+pub fn words(
+    transmission: Transmission,
+    text: &str,
+    phrasebook: &Phrasebook,
+    roster: &Roster,
+) -> Radio {
+    Radio::Heard(transmission, phrasebook.read(text, roster).taken_as_verified())
+}
+
+/// A transmission on its way to the journal and the recognizer.
+pub struct Speech {
+    pub label: Label,
+    pub recording: Recording,
+    /// With data bursts blanked.
+    pub samples: Vec<f32>,
+}
+
+/// All that is known of a transmission before it is recognised.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Label {
+    pub id: String,
+    pub channel: String,
+    pub radio_id: Option<RadioId>,
+    pub started: Timestamp,
+    pub seconds: f64,
+    /// Some of it is missing or another radio's, so it may alert but never clear.
+    pub partial: bool,
+}
+
+impl Speech {
+    pub fn new(channel: &str, started: Timestamp, received: code15_radio::Transmission) -> Self {
+        let mut recording = Recording::new(channel, started, &received.recorded);
+        let milliseconds = received.samples.len() as u64 * 1000 / u64::from(SAMPLE_RATE);
+        let label = Label {
+            id: recording.id.clone(),
+            channel: channel.to_owned(),
+            radio_id: received.radio_id,
+            started,
+            seconds: milliseconds as f64 / 1000.0,
+            partial: received.partial,
+        };
+        recording.radio_id = label.radio_id.as_ref().map(RadioId::to_string);
+        Self { label, recording, samples: received.samples }
+    }
+}
+
+impl Label {
+    pub fn transmission(&self) -> Transmission {
+        Transmission {
+            id: self.id.clone(),
+            channel: self.channel.clone(),
+            radio_id: self.radio_id.clone(),
+            started: self.started,
+            seconds: self.seconds,
+        }
+    }
+
+    /// What the watch is told after the fast pass. `None` is a pass that failed.
+    pub fn verdict(&self, heard: Option<Heard>) -> Radio {
+        match heard {
+            Some(heard) if self.partial => Radio::Heard(self.transmission(), heard.in_doubt()),
+            Some(heard) => Radio::Heard(self.transmission(), heard),
+            None => Radio::Unreadable(self.transmission()),
+        }
+    }
+
+    /// What the watch is told after the thorough pass.
+    pub fn revision(&self, first: Heard, thorough: Heard) -> Radio {
+        Radio::Reheard { transmission: self.transmission(), first, thorough }
+    }
+}
+
+/// One pass of recognition.
+pub fn hear(
+    recognizer: &mut Recognizer,
+    stage: Stage,
+    samples: &[f32],
+    phrasebook: &Phrasebook,
+    roster: &Roster,
+) -> anyhow::Result<Heard> {
+    Ok(match stage {
+        Stage::Verdict => recognizer.hear(samples, phrasebook, roster)?,
+        Stage::Record => recognizer.hear_thoroughly(samples, phrasebook, roster)?,
+    })
+}
+
+/// Numbers events, and puts them in their envelopes.
+pub struct Numbering {
+    /// The CloudEvents `source`.
+    pub source: String,
+    pub last_seq: u64,
+}
+
+impl Numbering {
+    pub fn seal(&mut self, event: &Event) -> Published {
+        self.last_seq += 1;
+        let envelope = Envelope {
+            kind: event.type_name(),
+            time: event.time,
+            subject: event.subject.as_deref(),
+            data: event.data(),
+        };
+        envelope.seal(&self.source, self.last_seq)
+    }
+}
+
+pub fn journal_event(event: &Published) -> code15_journal::Event {
+    code15_journal::Event { seq: event.seq, json: event.json.clone() }
+}

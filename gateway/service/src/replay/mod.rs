@@ -1,0 +1,165 @@
+//! `code15 replay`: recordings and scenarios through the whole pipeline.
+
+mod cue;
+mod folder;
+mod player;
+mod scenario;
+mod screen;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Duration;
+
+use anyhow::{Context, ensure};
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
+
+use crate::config::Config;
+use crate::engine::Gateway;
+use crate::pipeline::{ProfileArgs, words};
+use cue::{Action, Cues, Recorded, is_scenario};
+use folder::Folder;
+use player::Player;
+use screen::{Screen, Times};
+
+const DEFAULT_CHANNEL: &str = "radio";
+
+#[derive(clap::Args)]
+pub struct ReplayArgs {
+    /// A recording, a folder of recordings, or a scenario (.jsonl)
+    input: PathBuf,
+    /// The units, their radio IDs and their call signs
+    #[arg(long, value_name = "CSV", required_unless_present = "config")]
+    roster: Option<PathBuf>,
+    /// When the input begins, such as 2026-03-01T08:00:00Z [default: now]
+    #[arg(long, value_name = "RFC3339", value_parser = parse_start)]
+    start: Option<ZonedDateTime>,
+    /// Print the events as JSON Lines
+    #[arg(long)]
+    json: bool,
+    /// Add the slower second pass, for a better transcript
+    #[arg(long)]
+    thorough: bool,
+    /// The speech model: a name from `code15 models list`, or a ggml file
+    #[arg(long, value_name = "NAME_OR_PATH")]
+    model: Option<String>,
+    /// Take timers, profiles and phrases from this configuration. Nothing is sent to its webhooks
+    #[arg(long, value_name = "TOML")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    profiles: ProfileArgs,
+    /// Store the events and the audio in this data folder, for the QA desk
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+impl ReplayArgs {
+    pub fn run(self) -> anyhow::Result<ExitCode> {
+        let config = self.configuration()?;
+        let folder = self
+            .input
+            .is_dir()
+            .then(|| Folder::open(&self.input, &config.talkgroups))
+            .transpose()?;
+        let recorded_start = folder.as_ref().and_then(Folder::started);
+        let known_start = recorded_start.or(self.start.as_ref().map(ZonedDateTime::timestamp));
+        let start = known_start.unwrap_or(Timestamp::from_second(Timestamp::now().as_second())?);
+        let zone =
+            self.start.as_ref().map_or_else(TimeZone::system, |start| start.time_zone().clone());
+        let times = known_start.map_or(Times::Since(start), |_| Times::OfDay(zone));
+        let mut player = Player::new(&config, Screen::new((!self.json).then_some(times)))?;
+        let cues = open_with_progress(&self.input, folder, start, &player.screen)?;
+        if let Some(data) = &self.data {
+            player.store_in(data)?;
+        }
+        for cue in cues {
+            match cue {
+                Ok(cue) => player.play(cue, &self.input)?,
+                Err(error) => player.screen.report(&error),
+            }
+        }
+        player.commit()?;
+        player.screen.finish();
+        Ok(if player.screen.errors == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+
+    fn configuration(&self) -> anyhow::Result<Config> {
+        let mut config = Config::load(self.config.as_deref())?;
+        config.roster = self.roster.clone().or(config.roster);
+        ensure!(config.roster.is_some(), "name a roster, with --roster or in the configuration");
+        config.recognition.model = self.model.clone().unwrap_or(config.recognition.model);
+        config.recognition.thorough = self.thorough;
+        config.profiles.extend(self.profiles.profiles.iter().cloned());
+        Ok(config)
+    }
+}
+
+fn open_with_progress(
+    input: &Path,
+    folder: Option<Folder>,
+    start: Timestamp,
+    screen: &Screen,
+) -> anyhow::Result<Cues> {
+    let progress = screen.progress.clone();
+    if let Some(folder) = folder {
+        screen.expect(folder.file_count());
+        return Ok(folder.into_cues(start, move || progress.inc(1)));
+    }
+    if is_scenario(input) {
+        return scenario::open(input, start);
+    }
+    let recording = Recorded::open(input, DEFAULT_CHANNEL, start)?;
+    if let Some(duration) = recording.duration {
+        screen.expect(duration.as_secs());
+    }
+    Ok(Box::new(recording.inspect(move |cue| {
+        if let Ok(cue) = cue {
+            progress.set_position(cue.time.duration_since(start).unsigned_abs().as_secs());
+        }
+    })))
+}
+
+/// Keeps the offset, so that a person is shown the time of day that they gave.
+fn parse_start(text: &str) -> Result<ZonedDateTime, &'static str> {
+    let parse = || {
+        let offset = Pieces::parse(text).ok()?.to_numeric_offset()?;
+        let start = text.parse::<Timestamp>().ok()?.to_zoned_datetime(TimeZone::fixed(offset));
+        (1970..3000).contains(&start.year()).then_some(start)
+    };
+    parse().ok_or("expected a date, a time and an offset, such as 2026-03-01T08:00:00-07:00 or 2026-03-01T15:00:00Z")
+}
+
+/// Plays a recording or a scenario into a live gateway, in real time.
+pub async fn play_live(input: &Path, gateway: &Gateway) -> anyhow::Result<()> {
+    let cues: Cues = match is_scenario(input) {
+        true => scenario::open(input, gateway.now())?,
+        false => Box::new(Recorded::open(input, DEFAULT_CHANNEL, gateway.now())?),
+    };
+    for cue in cues {
+        let cue = cue?;
+        // Speech reaches a live gateway when it ends.
+        let length = match &cue.action {
+            Action::Speech(speech) => Duration::from_secs_f64(speech.label.seconds),
+            _ => Duration::ZERO,
+        };
+        let wait = (cue.time + length).duration_since(gateway.now());
+        tokio::time::sleep(wait.try_into().unwrap_or_default()).await;
+        match cue.action {
+            Action::Wait => {}
+            Action::Signal(signal) => gateway.hear(*signal),
+            Action::Speech(speech) => gateway.transmission(*speech),
+            Action::Words(transmission, text) => {
+                let roster = gateway.read(|watch| watch.roster().clone()).await;
+                gateway.hear(words(transmission, &text, gateway.phrasebook(), &roster));
+            }
+            Action::Cad { message, line } => {
+                gateway
+                    .submit(*message)
+                    .await
+                    .with_context(|| format!("{}, line {line}", input.display()))?;
+            }
+        }
+    }
+    Ok(())
+}

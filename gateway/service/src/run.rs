@@ -1,0 +1,208 @@
+//! `code15 run`: starts every part of the gateway, and stops them in order.
+
+use std::net::{SocketAddr, TcpListener};
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use axum::Router;
+use axum_server::Handle;
+use axum_server::tls_rustls::{RustlsAcceptor, RustlsConfig};
+use code15_cad::Endpoint;
+use jiff::SignedDuration;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::task::{JoinHandle, spawn_blocking};
+use tokio::time::sleep;
+
+use crate::config::{Config, ConfigArgs, Retention, Tls, parse_listen_address};
+use crate::engine::{self, Gateway};
+use crate::pipeline::ProfileArgs;
+use crate::webhooks::Webhooks;
+use crate::{api, live};
+
+const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
+/// Whatever a stop cannot finish in these times is in the journal for the next start.
+const FINISH_RECOGNITION: Duration = Duration::from_secs(15);
+const FINISH_WEBHOOKS: Duration = Duration::from_secs(2);
+const FINISH_REQUESTS: Duration = Duration::from_secs(1);
+
+#[derive(clap::Args)]
+pub struct RunArgs {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The units, their radio IDs and their call signs
+    #[arg(long, value_name = "CSV")]
+    roster: Option<PathBuf>,
+    /// Where to serve the console and the API [default: 127.0.0.1:8015]
+    #[arg(long, value_name = "ADDR", value_parser = parse_listen_address)]
+    listen: Option<SocketAddr>,
+    /// The speech model: a name from `code15 models list`, or a ggml file
+    #[arg(long, value_name = "NAME_OR_PATH")]
+    model: Option<String>,
+    #[command(flatten)]
+    profiles: ProfileArgs,
+}
+
+impl RunArgs {
+    pub fn run(self) -> anyhow::Result<ExitCode> {
+        let mut config = self.config.load()?;
+        config.roster = self.roster.or(config.roster);
+        config.listen = self.listen.unwrap_or(config.listen);
+        config.recognition.model = self.model.unwrap_or(config.recognition.model);
+        config.profiles.extend(self.profiles.profiles);
+        let runtime = tokio::runtime::Runtime::new()?;
+        let outcome =
+            runtime.block_on(async { Service::start(config).await?.run_until_stopped().await });
+        // Retention may be in the middle of a long job, which is safe to cut short.
+        runtime.shutdown_background();
+        outcome.map(|()| ExitCode::SUCCESS)
+    }
+}
+
+/// A running gateway.
+pub struct Service {
+    pub gateway: Gateway,
+    /// Such as `http://127.0.0.1:8015`.
+    pub url: String,
+    channels: live::Channels,
+    webhooks: Webhooks,
+    connections: Handle<SocketAddr>,
+    server: JoinHandle<std::io::Result<()>>,
+    stop_signals: [Signal; 2],
+}
+
+impl Service {
+    pub async fn start(config: Config) -> anyhow::Result<Self> {
+        let stop_signals = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
+        let endpoints = Endpoint::open_all(&config.webhooks)?;
+        let tls = match &config.tls {
+            Some(tls) => Some(load_certificate(tls).await?),
+            None => None,
+        };
+        let (gateway, saved) = engine::start(&config)?;
+        let listener = TcpListener::bind(config.listen)
+            .with_context(|| format!("cannot listen on {}", config.listen))?;
+        let scheme = if tls.is_some() { "https" } else { "http" };
+        let url = format!("{scheme}://{}", listener.local_addr()?);
+        warn_of_gaps(&config);
+
+        let webhooks = Webhooks::start(endpoints, &gateway, &saved);
+        let reports = gateway.clone();
+        let channels = live::start(&config.channels, move |report| reports.report(report))?;
+        gateway.attach_meters(channels.meters());
+        tokio::spawn(prune_hourly(gateway.clone(), config.retention));
+        let connections = Handle::new();
+        let router = api::router(&config, gateway.clone(), webhooks.clone());
+        let server = tokio::spawn(serve(listener, tls, router, connections.clone()));
+        let service = Self { gateway, url, channels, webhooks, connections, server, stop_signals };
+        tracing::info!("keeping the journal in {}", config.data.display());
+        tracing::info!("listening on {}", service.url);
+        Ok(service)
+    }
+
+    /// Runs until SIGTERM or Ctrl-C, then finishes what is in flight. A second signal cuts that short.
+    pub async fn run_until_stopped(mut self) -> anyhow::Result<()> {
+        tokio::select! {
+            () = any_of(&mut self.stop_signals) => tracing::info!("stopping"),
+            ended = &mut self.server => return ended?.context("the HTTP server stopped"),
+        }
+        let Self { gateway, channels, webhooks, connections, server, .. } = self;
+        let finish = async {
+            spawn_blocking(move || channels.stop()).await?;
+            wait_until(FINISH_RECOGNITION, async || {
+                let is_deaf = gateway.faults().iter().any(|fault| fault.part == "recognizer");
+                is_deaf || gateway.backlog().await.transmissions == 0
+            })
+            .await;
+            gateway.flush().await;
+            connections.graceful_shutdown(Some(FINISH_REQUESTS));
+            server.await??;
+            wait_until(FINISH_WEBHOOKS, async || {
+                webhooks.backlogs().all(|(_, behind)| behind == 0)
+            })
+            .await;
+            anyhow::Ok(())
+        };
+        tokio::select! {
+            finished = finish => finished?,
+            () = any_of(&mut self.stop_signals) => {}
+        }
+        anyhow::ensure!(
+            gateway.flush().await,
+            "the journal's disk has failed: the last events are not saved"
+        );
+        Ok(())
+    }
+}
+
+async fn any_of([terminate, interrupt]: &mut [Signal; 2]) {
+    tokio::select! {
+        _ = terminate.recv() => {}
+        _ = interrupt.recv() => {}
+    }
+}
+
+async fn wait_until(limit: Duration, is_done: impl AsyncFn() -> bool) {
+    let started = Instant::now();
+    while !is_done().await && started.elapsed() < limit {
+        sleep(Duration::from_millis(20)).await;
+    }
+}
+
+fn warn_of_gaps(config: &Config) {
+    if config.roster.is_none() {
+        tracing::warn!(
+            "there is no roster file: only units that CAD adds can be told apart on the radio"
+        );
+    }
+    if config.tls.is_none() && !config.listen.ip().is_loopback() {
+        tracing::warn!(
+            "keys, passwords and health information cross the network in clear: set [tls]"
+        );
+    }
+}
+
+async fn load_certificate(Tls { certificate, key }: &Tls) -> anyhow::Result<RustlsConfig> {
+    RustlsConfig::from_pem_file(certificate, key).await.with_context(|| {
+        format!(
+            "cannot use the TLS certificate {} with the key {}",
+            certificate.display(),
+            key.display()
+        )
+    })
+}
+
+async fn serve(
+    listener: TcpListener,
+    tls: Option<RustlsConfig>,
+    router: Router,
+    connections: Handle<SocketAddr>,
+) -> std::io::Result<()> {
+    listener.set_nonblocking(true)?;
+    let service = router.into_make_service_with_connect_info::<SocketAddr>();
+    let server = axum_server::from_tcp(listener)?.handle(connections);
+    // Without it, a small event can wait 40 ms for the acknowledgement of the one before.
+    let no_delay = axum_server::accept::NoDelayAcceptor::new();
+    match tls {
+        Some(tls) => {
+            server.acceptor(RustlsAcceptor::new(tls).acceptor(no_delay)).serve(service).await
+        }
+        None => server.acceptor(no_delay).serve(service).await,
+    }
+}
+
+async fn prune_hourly(gateway: Gateway, retention: Retention) {
+    loop {
+        let [audio_before, text_before] = [retention.audio_days, retention.text_days].map(|days| {
+            days.map(|days| gateway.now() - SignedDuration::from_hours(24 * i64::from(days.get())))
+        });
+        let journal = gateway.journal().clone();
+        if let Ok(pruned) = spawn_blocking(move || journal.prune(audio_before, text_before)).await {
+            let trouble =
+                pruned.err().map(|error| format!("old records cannot be removed: {error}"));
+            gateway.set_fault("retention", trouble);
+        }
+        sleep(PRUNE_INTERVAL).await;
+    }
+}
