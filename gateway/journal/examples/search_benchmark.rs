@@ -29,13 +29,9 @@ fn time(seq: u64) -> Timestamp {
 }
 
 fn transmission(seq: u64) -> Event {
-    let (unit, talk) = (
-        format!("Medic {}", seq * 31 % 200),
-        TALK[seq as usize % TALK.len()],
-    );
-    let verdict = talk
-        .strip_prefix("code ")
-        .map(|code| if code == "15" { "safe" } else { "code_200" });
+    let (unit, talk) = (format!("Medic {}", seq * 31 % 200), TALK[seq as usize % TALK.len()]);
+    let verdict =
+        talk.strip_prefix("code ").map(|code| if code == "15" { "safe" } else { "code_200" });
     let json = json!({
         "specversion": "1.0", "id": seq.to_string(), "source": "benchmark",
         "type": "code15.transmission.heard", "time": time(seq), "subject": unit,
@@ -44,17 +40,11 @@ fn transmission(seq: u64) -> Event {
             "transcript": format!("Dispatch, {unit}, {talk}."), "phrases": [], "seconds": 3.0,
         },
     });
-    Event {
-        seq,
-        json: json.to_string(),
-    }
+    Event { seq, json: json.to_string() }
 }
 
 fn searches(count: u64) -> Vec<(&'static str, Search)> {
-    let text = |text: &str| Search {
-        text: text.into(),
-        ..Search::default()
-    };
+    let text = |text: &str| Search { text: text.into(), ..Search::default() };
     let some = |value: &str| Some(value.to_owned());
     vec![
         ("everything", text("")),
@@ -62,17 +52,8 @@ fn searches(count: u64) -> Vec<(&'static str, Search)> {
         ("a phrase", text("\"head injury\"")),
         ("a beginning", text("hosp*")),
         ("common words that never meet", text("hospital station")),
-        (
-            "a phrase of common words, never said",
-            text("\"medic dispatch\""),
-        ),
-        (
-            "one incident",
-            Search {
-                incident: some("E7"),
-                ..text("dispatch")
-            },
-        ),
+        ("a phrase of common words, never said", text("\"medic dispatch\"")),
+        ("one incident", Search { incident: some("E7"), ..text("dispatch") }),
         (
             "unit, channel and verdict",
             Search {
@@ -82,13 +63,7 @@ fn searches(count: u64) -> Vec<(&'static str, Search)> {
                 ..text("code")
             },
         ),
-        (
-            "an early time",
-            Search {
-                to: Some(time(count / 100)),
-                ..text("dispatch patient")
-            },
-        ),
+        ("an early time", Search { to: Some(time(count / 100)), ..text("dispatch patient") }),
     ]
 }
 
@@ -96,30 +71,19 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut args = std::env::args().skip(1);
     let count: u64 = args.next().map_or(Ok(1_000_000), |count| count.parse())?;
     let temporary = tempfile::tempdir()?;
-    let folder = args
-        .next()
-        .map_or(temporary.path().to_owned(), PathBuf::from);
+    let folder = args.next().map_or(temporary.path().to_owned(), PathBuf::from);
 
     let (journal, began) = (Journal::open(&folder)?, Instant::now());
     for first in (journal.last_seq()? + 1..=count).step_by(BATCH as usize) {
-        let events = (first..=count.min(first + BATCH - 1))
-            .map(transmission)
-            .collect();
-        journal.commit(&Batch {
-            events,
-            ..Batch::default()
-        })?;
+        let events = (first..=count.min(first + BATCH - 1)).map(transmission).collect();
+        journal.commit(&Batch { events, ..Batch::default() })?;
     }
     println!("{count} transmissions stored in {:.1?}", began.elapsed());
     drop(journal);
 
     let began = Instant::now();
     let journal = Journal::open(&folder)?;
-    println!(
-        "opened at event {} in {:.1?}",
-        journal.last_seq()?,
-        began.elapsed()
-    );
+    println!("opened at event {} in {:.1?}", journal.last_seq()?, began.elapsed());
     for (name, search) in searches(count) {
         let (mut times, mut found) = (Vec::new(), 0);
         for _ in 0..RUNS {

@@ -34,19 +34,15 @@ impl Journal {
         let sql = "SELECT link, time, user, action, detail FROM audit
                    WHERE link < ?2 AND (?1 IS NULL OR user = ?1 COLLATE NOCASE) ORDER BY link DESC LIMIT ?3";
         self.read(|db| {
-            db.all(
-                sql,
-                (user, bound(before.unwrap_or(u64::MAX)), bound(limit)),
-                |row| {
-                    Ok(AuditEntry {
-                        link: count_at(row, 0)?,
-                        time: time_at(row, 1)?,
-                        user: row.get(2)?,
-                        action: row.get(3)?,
-                        detail: row.get(4)?,
-                    })
-                },
-            )
+            db.all(sql, (user, bound(before.unwrap_or(u64::MAX)), bound(limit)), |row| {
+                Ok(AuditEntry {
+                    link: count_at(row, 0)?,
+                    time: time_at(row, 1)?,
+                    user: row.get(2)?,
+                    action: row.get(3)?,
+                    detail: row.get(4)?,
+                })
+            })
         })
     }
 }

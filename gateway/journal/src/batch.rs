@@ -60,10 +60,7 @@ impl Journal {
                 };
             }
             for (key, reply) in &batch.receipts {
-                db.run(
-                    "INSERT OR IGNORE INTO receipts VALUES (?, ?, ?)",
-                    (key, now_ms(), reply),
-                )?;
+                db.run("INSERT OR IGNORE INTO receipts VALUES (?, ?, ?)", (key, now_ms(), reply))?;
             }
             Ok(())
         })
@@ -72,36 +69,27 @@ impl Journal {
     /// All saved state, in order of key.
     pub fn state(&self) -> Result<Vec<(String, String)>> {
         self.read(|db| {
-            db.all("SELECT key, value FROM state ORDER BY key", [], |row| {
-                row.try_into()
-            })
+            db.all("SELECT key, value FROM state ORDER BY key", [], |row| row.try_into())
         })
     }
 
     /// The reply stored with an idempotency key.
     pub fn receipt(&self, key: &str) -> Result<Option<String>> {
         self.read(|db| {
-            db.first("SELECT reply FROM receipts WHERE key = ?", [key], |row| {
-                row.get(0)
-            })
+            db.first("SELECT reply FROM receipts WHERE key = ?", [key], |row| row.get(0))
         })
     }
 
     /// The `seq` of the last event that the named outbox delivered.
     pub fn cursor(&self, name: &str) -> Result<Option<u64>> {
         self.read(|db| {
-            db.first("SELECT seq FROM cursors WHERE name = ?", [name], |row| {
-                count_at(row, 0)
-            })
+            db.first("SELECT seq FROM cursors WHERE name = ?", [name], |row| count_at(row, 0))
         })
     }
 
     pub fn set_cursor(&self, name: &str, seq: u64) -> Result<()> {
         self.write(|db| {
-            db.run(
-                "INSERT OR REPLACE INTO cursors VALUES (?, ?)",
-                (name, bound(seq)),
-            )
+            db.run("INSERT OR REPLACE INTO cursors VALUES (?, ?)", (name, bound(seq)))
         })?;
         Ok(())
     }

@@ -18,26 +18,15 @@ pub(crate) struct Table {
     columns: &'static str,
 }
 
-pub(crate) const EVENTS: Table = Table {
-    name: "events",
-    columns: "seq, id, type, time, incident, transmission, json",
-};
-pub(crate) const RECORDINGS: Table = Table {
-    name: "recordings",
-    columns: "id, channel, started, radio_id, context, sha256",
-};
-pub(crate) const REVIEWS: Table = Table {
-    name: "reviews",
-    columns: "transmission, time, reviewer, transcript, verdict, note",
-};
-pub(crate) const AUDIT: Table = Table {
-    name: "audit",
-    columns: "time, user, action, detail",
-};
-pub(crate) const RETENTION: Table = Table {
-    name: "retention",
-    columns: "audio_through, text_through, anchor",
-};
+pub(crate) const EVENTS: Table =
+    Table { name: "events", columns: "seq, id, type, time, incident, transmission, json" };
+pub(crate) const RECORDINGS: Table =
+    Table { name: "recordings", columns: "id, channel, started, radio_id, context, sha256" };
+pub(crate) const REVIEWS: Table =
+    Table { name: "reviews", columns: "transmission, time, reviewer, transcript, verdict, note" };
+pub(crate) const AUDIT: Table = Table { name: "audit", columns: "time, user, action, detail" };
+pub(crate) const RETENTION: Table =
+    Table { name: "retention", columns: "audio_through, text_through, anchor" };
 pub(crate) const TABLES: [Table; 5] = [EVENTS, RECORDINGS, REVIEWS, AUDIT, RETENTION];
 
 /// What [`Journal::verify`] checked.
@@ -62,10 +51,7 @@ pub(crate) fn append(db: &Connection, table: &Table, values: &[ValueRef]) -> Res
         absorb(&mut hasher, *value);
     }
     let hash: Hash = hasher.finalize().into();
-    db.run(
-        "INSERT INTO chain VALUES (?, ?, ?, ?)",
-        (link, table.name, stored, hash),
-    )?;
+    db.run("INSERT INTO chain VALUES (?, ?, ?, ?)", (link, table.name, stored, hash))?;
     let Table { name, columns } = table;
     let places = ", ?".repeat(values.len());
     let row = std::iter::once(ValueRef::Integer(link)).chain(values.iter().copied());
@@ -83,11 +69,7 @@ fn head(db: &Connection) -> Result<(i64, Hash)> {
 
 fn start_link(previous: &Hash, link: i64, kind: &str, stored: i64) -> Sha256 {
     let mut hasher = Sha256::new_with_prefix(previous);
-    for value in [
-        ValueRef::Integer(link),
-        kind.into(),
-        ValueRef::Integer(stored),
-    ] {
+    for value in [ValueRef::Integer(link), kind.into(), ValueRef::Integer(stored)] {
         absorb(&mut hasher, value);
     }
     hasher
@@ -157,9 +139,7 @@ fn verify_links(db: &Connection, horizon: &Horizon) -> Result<(HashMap<&'static 
             return Err(Error::Broken(format!("record {} was removed", last + 1)));
         }
         let broken = |how| Error::Broken(format!("record {link} (in {kind}) was {how}"));
-        let (name, select) = tables
-            .get_mut(kind.as_str())
-            .ok_or_else(|| broken("changed"))?;
+        let (name, select) = tables.get_mut(kind.as_str()).ok_or_else(|| broken("changed"))?;
         let columns = select.column_count();
         let mut found = select.query([link])?;
         let content = found.next()?.ok_or_else(|| broken("removed"))?;
@@ -175,9 +155,7 @@ fn verify_links(db: &Connection, horizon: &Horizon) -> Result<(HashMap<&'static 
     }
     let sql = "SELECT seq FROM sqlite_sequence WHERE name = 'chain'";
     if db.first(sql, [], |row| row.get::<_, i64>(0))?.unwrap_or(0) != last {
-        return Err(Error::Broken(format!(
-            "the records after {last} were removed"
-        )));
+        return Err(Error::Broken(format!("the records after {last} were removed")));
     }
     Ok((counts, previous))
 }

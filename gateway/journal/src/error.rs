@@ -37,10 +37,7 @@ impl Error {
     pub(crate) fn file(path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |cause| match cause.kind() {
             io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Self::DiskFull,
-            _ => Self::File {
-                path: path.to_owned(),
-                cause,
-            },
+            _ => Self::File { path: path.to_owned(), cause },
         }
     }
 }

@@ -47,16 +47,12 @@ impl Envelope {
 
     /// Speech with no recording, as in a scenario, goes by the ID of its event.
     pub fn transmission(&self) -> Option<&str> {
-        self.text("transmission")
-            .or(self.is_heard().then_some(&self.id))
+        self.text("transmission").or(self.is_heard().then_some(&self.id))
     }
 
     pub fn phrases(&self) -> Vec<String> {
         let phrases = self.data["phrases"].as_array().into_iter().flatten();
-        phrases
-            .filter_map(Value::as_str)
-            .map(String::from)
-            .collect()
+        phrases.filter_map(Value::as_str).map(String::from).collect()
     }
 }
 
@@ -65,9 +61,7 @@ pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
     let mut changed = Vec::new();
     for Event { seq, json } in events {
         if *seq <= last {
-            return Err(Error::Invalid(format!(
-                "event {seq} does not follow event {last}"
-            )));
+            return Err(Error::Invalid(format!("event {seq} does not follow event {last}")));
         }
         last = *seq;
         let event = Envelope::parse(json)?;
@@ -87,9 +81,7 @@ pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
     // Last, and in order, because the text index flushes whenever it is written out of order.
     changed.sort_unstable();
     changed.dedup();
-    changed
-        .into_iter()
-        .try_for_each(|place| index::refresh(db, place))
+    changed.into_iter().try_for_each(|place| index::refresh(db, place))
 }
 
 fn last_seq(db: &Connection) -> Result<u64> {
@@ -99,10 +91,7 @@ fn last_seq(db: &Connection) -> Result<u64> {
 }
 
 fn read_event(row: &Row) -> rusqlite::Result<Event> {
-    Ok(Event {
-        seq: count_at(row, 0)?,
-        json: row.get(1)?,
-    })
+    Ok(Event { seq: count_at(row, 0)?, json: row.get(1)? })
 }
 
 impl Journal {
@@ -120,9 +109,7 @@ impl Journal {
     /// The `seq` of the event with this CloudEvents ID.
     pub fn seq_of(&self, id: &str) -> Result<Option<u64>> {
         self.read(|db| {
-            db.first("SELECT seq FROM events WHERE id = ?", [id], |row| {
-                count_at(row, 0)
-            })
+            db.first("SELECT seq FROM events WHERE id = ?", [id], |row| count_at(row, 0))
         })
     }
 

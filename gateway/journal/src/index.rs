@@ -26,11 +26,7 @@ pub(crate) fn first_place(time: Timestamp) -> i64 {
 }
 
 pub(crate) fn place_of(db: &Connection, transmission: &str) -> Result<Option<i64>> {
-    db.first(
-        "SELECT place FROM heard WHERE transmission = ?",
-        [transmission],
-        |row| row.get(0),
-    )
+    db.first("SELECT place FROM heard WHERE transmission = ?", [transmission], |row| row.get(0))
 }
 
 /// A filter's value as one word that neither the tokenizer nor the stemmer alters.
@@ -49,11 +45,7 @@ pub(crate) fn note_event(db: &Connection, link: i64, event: &Envelope) -> Result
         let changed = db.run(
             "UPDATE heard SET incident = coalesce(incident, ?2), doubt = max(doubt, ?3)
              WHERE place = ?1 AND (incident IS NULL AND ?2 IS NOT NULL OR doubt < ?3)",
-            params![
-                place,
-                event.text("incident"),
-                if alerted { DOUBT_ALERTED } else { 0 }
-            ],
+            params![place, event.text("incident"), if alerted { DOUBT_ALERTED } else { 0 }],
         )?;
         return Ok((changed > 0 || event.kind == REVISED).then_some(place));
     }
@@ -61,10 +53,7 @@ pub(crate) fn note_event(db: &Connection, link: i64, event: &Envelope) -> Result
         return Ok(None);
     }
     let mut place = first_place(event.time);
-    while db
-        .first("SELECT 1 FROM heard WHERE place = ?", [place], |_| Ok(()))?
-        .is_some()
-    {
+    while db.first("SELECT 1 FROM heard WHERE place = ?", [place], |_| Ok(()))?.is_some() {
         place += 1;
     }
     db.run(
@@ -94,10 +83,7 @@ fn doubt(event: &Envelope) -> i64 {
         _ if !event.phrases().is_empty() => DOUBT_PHRASE,
         _ => return 0,
     };
-    let confidence = event.data["confidence"]
-        .as_f64()
-        .unwrap_or(1.0)
-        .clamp(0.0, 1.0);
+    let confidence = event.data["confidence"].as_f64().unwrap_or(1.0).clamp(0.0, 1.0);
     step + ((1.0 - confidence) * 99.0) as i64
 }
 
@@ -120,15 +106,10 @@ pub(crate) fn refresh(db: &Connection, place: i64) -> Result<()> {
     for review in &heard.reviews {
         words.extend(review.transcript.as_deref());
         words.extend(review.note.as_deref());
-        filters.extend([
-            ("verdict", review.verdict.as_deref()),
-            ("reviewed", Some("yes")),
-        ]);
+        filters.extend([("verdict", review.verdict.as_deref()), ("reviewed", Some("yes"))]);
     }
-    let tags: Vec<_> = filters
-        .into_iter()
-        .filter_map(|(field, value)| Some(tag(field, value?)))
-        .collect();
+    let tags: Vec<_> =
+        filters.into_iter().filter_map(|(field, value)| Some(tag(field, value?))).collect();
     db.run(
         "INSERT OR REPLACE INTO heard_text (rowid, words, tags) VALUES (?, ?, ?)",
         (place, words.join("\n"), tags.join(" ")),

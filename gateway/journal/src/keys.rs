@@ -32,9 +32,7 @@ impl Journal {
         let secret = format!("c15_{}", random_secret());
         let sql = "INSERT OR IGNORE INTO api_keys VALUES (?, ?, ?)";
         match self.write(|db| db.run(sql, (name, fingerprint(&secret), now_ms())))? {
-            0 => Err(Error::Invalid(format!(
-                "there is already a key named {name:?}"
-            ))),
+            0 => Err(Error::Invalid(format!("there is already a key named {name:?}"))),
             _ => Ok(secret),
         }
     }
@@ -48,12 +46,7 @@ impl Journal {
     pub fn keys(&self) -> Result<Vec<ApiKey>> {
         let sql = "SELECT name, created FROM api_keys ORDER BY name";
         self.read(|db| {
-            db.all(sql, [], |row| {
-                Ok(ApiKey {
-                    name: row.get(0)?,
-                    created: time_at(row, 1)?,
-                })
-            })
+            db.all(sql, [], |row| Ok(ApiKey { name: row.get(0)?, created: time_at(row, 1)? }))
         })
     }
 

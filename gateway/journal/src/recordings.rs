@@ -65,25 +65,14 @@ impl Recording {
     }
 
     pub fn samples(&self) -> Vec<f32> {
-        let (pairs, _) = self
-            .wav
-            .get(WAV_HEADER_BYTES..)
-            .unwrap_or_default()
-            .as_chunks();
-        pairs
-            .iter()
-            .map(|pair| f32::from(i16::from_le_bytes(*pair)) / FULL_SCALE)
-            .collect()
+        let (pairs, _) = self.wav.get(WAV_HEADER_BYTES..).unwrap_or_default().as_chunks();
+        pairs.iter().map(|pair| f32::from(i16::from_le_bytes(*pair)) / FULL_SCALE).collect()
     }
 }
 
 impl std::fmt::Debug for Recording {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "Recording({} on {} at {})",
-            self.id, self.channel, self.started
-        )
+        write!(f, "Recording({} on {} at {})", self.id, self.channel, self.started)
     }
 }
 
@@ -112,28 +101,17 @@ fn encode_wav(samples: &[f32]) -> Vec<u8> {
     let mut wav = header.concat();
     wav.reserve(samples.len() * 2);
     wav.extend(
-        samples
-            .iter()
-            .flat_map(|sample| ((sample * FULL_SCALE).round() as i16).to_le_bytes()),
+        samples.iter().flat_map(|sample| ((sample * FULL_SCALE).round() as i16).to_le_bytes()),
     );
     wav
 }
 
 fn link_of(db: &Connection, id: &str) -> Result<Option<i64>> {
-    db.first("SELECT link FROM recordings WHERE id = ?", [id], |row| {
-        row.get(0)
-    })
+    db.first("SELECT link FROM recordings WHERE id = ?", [id], |row| row.get(0))
 }
 
 pub(crate) fn insert(db: &Connection, recording: &Recording) -> Result<()> {
-    let Recording {
-        id,
-        channel,
-        started,
-        radio_id,
-        context,
-        wav,
-    } = recording;
+    let Recording { id, channel, started, radio_id, context, wav } = recording;
     if link_of(db, id)?.is_none() {
         let sha256 = recording.sha256();
         let row = &[
@@ -155,10 +133,9 @@ pub(crate) fn set_stage(db: &Connection, id: &str, stage: Option<Stage>) -> Resu
         return Ok(());
     };
     match stage {
-        Some(stage) => db.run(
-            "INSERT OR REPLACE INTO waiting VALUES (?, ?)",
-            (link, stage.name()),
-        )?,
+        Some(stage) => {
+            db.run("INSERT OR REPLACE INTO waiting VALUES (?, ?)", (link, stage.name()))?
+        }
         None => db.run("DELETE FROM waiting WHERE link = ?", [link])?,
     };
     Ok(())
@@ -184,15 +161,14 @@ impl Journal {
         Ok(self.read(|db| link_of(db, id))?.is_some())
     }
 
+    pub fn has_audio(&self, id: &str) -> Result<bool> {
+        let sql = "SELECT 1 FROM recordings JOIN audio USING (link) WHERE id = ?";
+        Ok(self.read(|db| db.first(sql, [id], |_| Ok(())))?.is_some())
+    }
+
     /// `None` when there is no such recording, or its audio has expired.
     pub fn recording(&self, id: &str) -> Result<Option<Recording>> {
-        self.read(|db| {
-            db.first(
-                &format!("{SELECT_RECORDING} WHERE id = ?"),
-                [id],
-                read_recording,
-            )
-        })
+        self.read(|db| db.first(&format!("{SELECT_RECORDING} WHERE id = ?"), [id], read_recording))
     }
 
     /// Up to `limit` recordings that wait for `stage`, in order of arrival.
@@ -208,9 +184,7 @@ impl Journal {
         let sql = "SELECT id, started, context FROM waiting JOIN recordings USING (link)
                    WHERE stage = ? ORDER BY waiting.link";
         self.read(|db| {
-            db.all(sql, [stage.name()], |row| {
-                Ok((row.get(0)?, time_at(row, 1)?, row.get(2)?))
-            })
+            db.all(sql, [stage.name()], |row| Ok((row.get(0)?, time_at(row, 1)?, row.get(2)?)))
         })
     }
 }

@@ -40,11 +40,7 @@ impl Horizon {
         let sql =
             "SELECT audio_through, text_through, anchor FROM retention ORDER BY link DESC LIMIT 1";
         let found = db.first(sql, [], |row| {
-            Ok(Self {
-                audio_through: row.get(0)?,
-                text_through: row.get(1)?,
-                anchor: row.get(2)?,
-            })
+            Ok(Self { audio_through: row.get(0)?, text_through: row.get(1)?, anchor: row.get(2)? })
         })?;
         Ok(found.unwrap_or_default())
     }
@@ -58,16 +54,9 @@ impl Horizon {
         let text_through = last_link_before(db, self.text_through, text_before)?;
         let audio_through =
             last_link_before(db, self.audio_through.max(text_through), audio_before)?;
-        let anchor = db.first(
-            "SELECT hash FROM chain WHERE link = ?",
-            [text_through],
-            |row| row.get(0),
-        )?;
-        Ok(Self {
-            audio_through,
-            text_through,
-            anchor: anchor.unwrap_or(self.anchor),
-        })
+        let anchor =
+            db.first("SELECT hash FROM chain WHERE link = ?", [text_through], |row| row.get(0))?;
+        Ok(Self { audio_through, text_through, anchor: anchor.unwrap_or(self.anchor) })
     }
 }
 
@@ -81,9 +70,7 @@ fn last_link_before(db: &Connection, after: i64, time: Option<Timestamp>) -> Res
                        AND (stored >= ?2 OR link IN (SELECT link FROM waiting WHERE stage = 'verdict'))
                     ORDER BY link LIMIT 1),
                    (SELECT max(link) FROM chain), ?1)";
-    Ok(db
-        .first(sql, (after, time.as_millisecond()), |row| row.get(0))?
-        .unwrap_or(after))
+    Ok(db.first(sql, (after, time.as_millisecond()), |row| row.get(0))?.unwrap_or(after))
 }
 
 impl Journal {
@@ -99,11 +86,7 @@ impl Journal {
         let wanted = self.read(|db| {
             Horizon::current(db)?.advanced(db, audio_before.into(), text_before.into())
         })?;
-        let Horizon {
-            audio_through,
-            text_through,
-            anchor,
-        } = wanted;
+        let Horizon { audio_through, text_through, anchor } = wanted;
         self.write(|db| {
             let current = Horizon::current(db)?;
             if wanted != current
@@ -113,11 +96,7 @@ impl Journal {
                 chain::append(
                     db,
                     &chain::RETENTION,
-                    &[
-                        Integer(audio_through),
-                        Integer(text_through),
-                        anchor.as_slice().into(),
-                    ],
+                    &[Integer(audio_through), Integer(text_through), anchor.as_slice().into()],
                 )?;
             }
             Ok(())
@@ -128,12 +107,7 @@ impl Journal {
             );
             self.in_steps(|db| db.run(&sql, (last, rows)))
         };
-        remove_up_to(
-            "receipts",
-            "stored",
-            now_ms() - RECEIPT_LIFE_MS,
-            TEXT_ROWS_AT_ONCE,
-        )?;
+        remove_up_to("receipts", "stored", now_ms() - RECEIPT_LIFE_MS, TEXT_ROWS_AT_ONCE)?;
         remove_up_to("waiting", "link", audio_through, TEXT_ROWS_AT_ONCE)?;
         Ok(Pruned {
             recordings: remove_up_to("audio", "link", audio_through, CLIPS_AT_ONCE)?,
@@ -156,9 +130,7 @@ impl Journal {
 
 fn remove_oldest_text(db: &Connection, through: i64) -> Result<usize> {
     let oldest: Option<i64> =
-        db.first("SELECT link FROM chain ORDER BY link LIMIT 1", [], |row| {
-            row.get(0)
-        })?;
+        db.first("SELECT link FROM chain ORDER BY link LIMIT 1", [], |row| row.get(0))?;
     let last = through.min(oldest.unwrap_or(0) + TEXT_ROWS_AT_ONCE);
     db.run(
         "DELETE FROM heard_text WHERE rowid IN (SELECT place FROM heard WHERE link <= ?)",
@@ -166,10 +138,7 @@ fn remove_oldest_text(db: &Connection, through: i64) -> Result<usize> {
     )?;
     db.run("DELETE FROM heard WHERE link <= ?", [last])?;
     for table in chain::TABLES {
-        db.run(
-            &format!("DELETE FROM {} WHERE link <= ?", table.name),
-            [last],
-        )?;
+        db.run(&format!("DELETE FROM {} WHERE link <= ?", table.name), [last])?;
     }
     db.run("DELETE FROM chain WHERE link <= ?", [last])
 }

@@ -32,13 +32,7 @@ pub(crate) fn of(db: &Connection, transmission: &str) -> Result<Vec<Review>> {
 
 impl Journal {
     pub fn add_review(&self, transmission: &str, review: &Review) -> Result<()> {
-        let Review {
-            time,
-            reviewer,
-            transcript,
-            verdict,
-            note,
-        } = review;
+        let Review { time, reviewer, transcript, verdict, note } = review;
         self.write(|db| {
             let place = index::place_of(db, transmission)?.ok_or_else(|| {
                 Error::Invalid(format!("there is no transmission {transmission:?}"))

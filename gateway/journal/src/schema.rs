@@ -28,10 +28,7 @@ pub(crate) fn version(db: &Connection, path: &Path) -> Result<usize> {
     }
     let found = found as usize;
     if found > MIGRATIONS.len() {
-        return Err(Error::Newer {
-            found,
-            supported: MIGRATIONS.len(),
-        });
+        return Err(Error::Newer { found, supported: MIGRATIONS.len() });
     }
     Ok(found)
 }

@@ -67,25 +67,15 @@ pub struct Transmission {
 impl Transmission {
     /// The newest correction, or else the recognizer's best attempt.
     pub fn best_transcript(&self) -> &str {
-        let corrected = self
-            .reviews
-            .iter()
-            .rev()
-            .find_map(|review| review.transcript.as_deref());
-        let later = self
-            .later
-            .iter()
-            .map(|later| later.text.as_str())
-            .rfind(|text| !text.is_empty());
+        let corrected = self.reviews.iter().rev().find_map(|review| review.transcript.as_deref());
+        let later =
+            self.later.iter().map(|later| later.text.as_str()).rfind(|text| !text.is_empty());
         corrected.or(later).unwrap_or(&self.transcript)
     }
 
     /// The newest verdict that a reviewer gave.
     pub fn corrected_verdict(&self) -> Option<&str> {
-        self.reviews
-            .iter()
-            .rev()
-            .find_map(|review| review.verdict.as_deref())
+        self.reviews.iter().rev().find_map(|review| review.verdict.as_deref())
     }
 }
 
@@ -133,10 +123,7 @@ fn later_transcripts(db: &Connection, id: &str) -> Result<Vec<Transcript>> {
 }
 
 pub(crate) fn load_all(db: &Connection, places: Vec<i64>) -> Result<Vec<Transmission>> {
-    places
-        .into_iter()
-        .filter_map(|place| load(db, place).transpose())
-        .collect()
+    places.into_iter().filter_map(|place| load(db, place).transpose()).collect()
 }
 
 impl Search {
@@ -176,10 +163,8 @@ impl Journal {
             )));
         }
         let from = search.from.map_or(i64::MIN, index::first_place);
-        let to = search
-            .to
-            .map_or(i64::MAX, index::first_place)
-            .min(search.before.unwrap_or(i64::MAX));
+        let to =
+            search.to.map_or(i64::MAX, index::first_place).min(search.before.unwrap_or(i64::MAX));
         let (expression, limit) = (search.expression(), bound(limit));
         self.read(|db| {
             let places = if expression.is_empty() {

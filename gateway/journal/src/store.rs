@@ -58,6 +58,10 @@ impl Journal {
         Self::connect(folder.as_ref(), None)
     }
 
+    pub fn folder(&self) -> &Path {
+        self.0.path.parent().unwrap_or(Path::new(""))
+    }
+
     fn connect(folder: &Path, gateway_lock: Option<File>) -> Result<Self> {
         let path = folder.join(JOURNAL_FILE);
         // Never reopened: closing any handle on the file would drop SQLite's locks on it.
@@ -94,19 +98,14 @@ impl Journal {
         }
         create_private_folder(folder)?;
         let partial = target.with_extension("partial");
-        private_file()
-            .truncate(true)
-            .open(&partial)
-            .map_err(Error::file(&partial))?;
+        private_file().truncate(true).open(&partial).map_err(Error::file(&partial))?;
         let copied = self.read(|db| {
             let mut copy = Connection::open(&partial)?;
             // One step, so one snapshot: a copy in several would restart at every commit.
             let step = rusqlite::backup::Backup::new(db, &mut copy)?.step(-1)?;
             match step {
                 rusqlite::backup::StepResult::Done => Ok(()),
-                _ => Err(Error::Invalid(
-                    "the journal is busy; try the backup again".into(),
-                )),
+                _ => Err(Error::Invalid("the journal is busy; try the backup again".into())),
             }
         });
         if let Err(error) = copied {
@@ -180,10 +179,7 @@ fn create_private_folder(folder: &Path) -> Result<()> {
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
-    builder
-        .recursive(true)
-        .create(folder)
-        .map_err(Error::file(folder))
+    builder.recursive(true).create(folder).map_err(Error::file(folder))
 }
 
 fn private_file() -> fs::OpenOptions {
@@ -209,10 +205,7 @@ impl Sql for Connection {
     }
 
     fn first<T>(&self, sql: &str, params: impl Params, read: ReadRow<T>) -> Result<Option<T>> {
-        Ok(self
-            .prepare_cached(sql)?
-            .query_row(params, read)
-            .optional()?)
+        Ok(self.prepare_cached(sql)?.query_row(params, read).optional()?)
     }
 
     fn all<T>(&self, sql: &str, params: impl Params, read: ReadRow<T>) -> Result<Vec<T>> {
@@ -252,19 +245,10 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let journal = Journal::open(folder.path()).unwrap();
         let limit = |pages: u32| {
-            locked(&journal.0.writer)
-                .pragma_update(None, "max_page_count", pages)
-                .unwrap()
+            locked(&journal.0.writer).pragma_update(None, "max_page_count", pages).unwrap()
         };
-        let recordings = vec![Recording::new(
-            "EMS 1",
-            Timestamp::UNIX_EPOCH,
-            &[0.1; 160_000],
-        )];
-        let batch = Batch {
-            recordings,
-            ..Batch::default()
-        };
+        let recordings = vec![Recording::new("EMS 1", Timestamp::UNIX_EPOCH, &[0.1; 160_000])];
+        let batch = Batch { recordings, ..Batch::default() };
 
         limit(1);
         assert!(matches!(journal.commit(&batch), Err(Error::DiskFull)));

@@ -45,13 +45,10 @@ impl FromStr for Role {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let found = Self::ALL
-            .into_iter()
-            .find(|role| role.name().eq_ignore_ascii_case(text.trim()));
+        let found =
+            Self::ALL.into_iter().find(|role| role.name().eq_ignore_ascii_case(text.trim()));
         found.ok_or_else(|| {
-            Error::Invalid(format!(
-                "{text:?} is not a role; use eco, supervisor, qa or admin"
-            ))
+            Error::Invalid(format!("{text:?} is not a role; use eco, supervisor, qa or admin"))
         })
     }
 }
@@ -88,9 +85,7 @@ pub(crate) fn checked_name(name: &str) -> Result<&str> {
 fn hash_new_password(password: &str) -> Result<String> {
     if !PASSWORD_CHARS.contains(&password.chars().count()) {
         let (least, most) = PASSWORD_CHARS.into_inner();
-        return Err(Error::Invalid(format!(
-            "a password has {least} to {most} characters"
-        )));
+        return Err(Error::Invalid(format!("a password has {least} to {most} characters")));
     }
     let hash = Argon2::default().hash_password(password.as_bytes());
     hash.map(|hash| hash.to_string())
@@ -102,20 +97,14 @@ impl Journal {
         let (name, hash) = (checked_name(name)?, hash_new_password(password)?);
         let sql = "INSERT OR IGNORE INTO users (name, role, password) VALUES (?, ?, ?)";
         match self.write(|db| db.run(sql, (name, role.name(), hash)))? {
-            0 => Err(Error::Invalid(format!(
-                "there is already a user named {name:?}"
-            ))),
+            0 => Err(Error::Invalid(format!("there is already a user named {name:?}"))),
             _ => Ok(()),
         }
     }
 
     pub fn users(&self) -> Result<Vec<User>> {
         self.read(|db| {
-            db.all(
-                "SELECT name, role, disabled FROM users ORDER BY name",
-                [],
-                read_user,
-            )
+            db.all("SELECT name, role, disabled FROM users ORDER BY name", [], read_user)
         })
     }
 
@@ -142,10 +131,7 @@ impl Journal {
     ) -> Result<()> {
         let name = name.trim();
         self.write(|db| {
-            if db.run(
-                &format!("UPDATE users SET {column} = ? WHERE name = ?"),
-                (value, name),
-            )? == 0
+            if db.run(&format!("UPDATE users SET {column} = ? WHERE name = ?"), (value, name))? == 0
             {
                 return Err(Error::Invalid(format!("there is no user named {name:?}")));
             }
@@ -161,9 +147,7 @@ impl Journal {
         let sql =
             "SELECT name, role, disabled, password FROM users WHERE name = ? AND NOT disabled";
         let found = self.read(|db| {
-            db.first(sql, [name.trim()], |row| {
-                Ok((read_user(row)?, row.get::<_, String>(3)?))
-            })
+            db.first(sql, [name.trim()], |row| Ok((read_user(row)?, row.get::<_, String>(3)?)))
         })?;
         let Some((user, stored)) = found else {
             // The same work as for a real name, so that timing does not tell which names exist.
@@ -171,9 +155,7 @@ impl Journal {
             return Ok(None);
         };
         let matches = PasswordHash::new(&stored).is_ok_and(|hash| {
-            Argon2::default()
-                .verify_password(password.as_bytes(), &hash)
-                .is_ok()
+            Argon2::default().verify_password(password.as_bytes(), &hash).is_ok()
         });
         Ok(matches.then_some(user))
     }
@@ -182,14 +164,8 @@ impl Journal {
     pub fn log_in(&self, name: &str, now: Timestamp) -> Result<String> {
         let (secret, now) = (random_secret(), now.as_millisecond());
         self.write(|db| {
-            db.run(
-                "DELETE FROM logins WHERE last_seen < ?",
-                [now - LOGIN_IDLE_LIMIT_MS],
-            )?;
-            db.run(
-                "INSERT INTO logins VALUES (?, ?, ?)",
-                (fingerprint(&secret), name, now),
-            )
+            db.run("DELETE FROM logins WHERE last_seen < ?", [now - LOGIN_IDLE_LIMIT_MS])?;
+            db.run("INSERT INTO logins VALUES (?, ?, ?)", (fingerprint(&secret), name, now))
         })?;
         Ok(secret)
     }

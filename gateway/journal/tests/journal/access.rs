@@ -9,10 +9,7 @@ const HOUR: i64 = 3600;
 fn no_secret_is_stored_as_it_is() {
     let Folder { dir, journal } = Folder::new();
     journal.add_user("eco1", Role::Eco, PASSWORD).unwrap();
-    let (key, login) = (
-        journal.create_key("cad").unwrap(),
-        journal.log_in("eco1", at(0)).unwrap(),
-    );
+    let (key, login) = (journal.create_key("cad").unwrap(), journal.log_in("eco1", at(0)).unwrap());
     assert_eq!(journal.key_name(&key).unwrap().as_deref(), Some("cad"));
     assert!(journal.create_key("cad").is_err());
     journal.revoke_key("cad").unwrap();
@@ -22,11 +19,7 @@ fn no_secret_is_stored_as_it_is() {
     let file = std::fs::read(dir.path().join("journal.db")).unwrap();
     let file = String::from_utf8_lossy(&file);
     assert!(file.contains("$argon2id$"));
-    assert!(
-        ![PASSWORD, &key, &login]
-            .iter()
-            .any(|secret| file.contains(secret))
-    );
+    assert!(![PASSWORD, &key, &login].iter().any(|secret| file.contains(secret)));
 }
 
 #[test]
@@ -35,14 +28,7 @@ fn a_password_opens_only_its_own_enabled_account() {
     assert!(journal.add_user("eco1", Role::Eco, "short").is_err());
     journal.add_user("eco1", Role::Eco, PASSWORD).unwrap();
     assert!(journal.add_user("ECO1", Role::Admin, PASSWORD).is_err());
-    assert_eq!(
-        journal
-            .check_password(" Eco1", PASSWORD)
-            .unwrap()
-            .unwrap()
-            .name,
-        "eco1"
-    );
+    assert_eq!(journal.check_password(" Eco1", PASSWORD).unwrap().unwrap().name, "eco1");
     assert_eq!(journal.check_password("eco1", "").unwrap(), None);
     assert_eq!(journal.check_password("eco2", PASSWORD).unwrap(), None);
 
@@ -59,12 +45,7 @@ fn a_login_outlasts_any_shift_and_lapses_only_when_unused() {
     journal.add_user("eco1", Role::Eco, PASSWORD).unwrap();
     let login = journal.log_in("eco1", at(0)).unwrap();
     for hours in [13, 26, 39] {
-        assert!(
-            journal
-                .logged_in(&login, at(hours * HOUR))
-                .unwrap()
-                .is_some()
-        );
+        assert!(journal.logged_in(&login, at(hours * HOUR)).unwrap().is_some());
     }
     assert_eq!(journal.logged_in(&login, at(56 * HOUR)).unwrap(), None);
 }

@@ -15,30 +15,10 @@ fn traffic() -> (Folder, [String; 4]) {
         let data = json!({"unit": unit, "channel": channel, "transcript": transcript, "verdict": verdict, "reason": reason});
         folder.hear(second, data)
     };
-    let last = hear(
-        30,
-        "Medic 2",
-        "EMS 1",
-        "Medic 2 transporting one patient",
-        None,
-        None,
-    );
-    let first = hear(
-        0,
-        "Medic 21",
-        "EMS 1",
-        "Medic 21, code 15",
-        Some("safe"),
-        None,
-    );
-    let second = hear(
-        10,
-        "Medic 21",
-        "EMS 2",
-        "Medic 21, code 50",
-        Some("code_200"),
-        Some("unclear"),
-    );
+    let last = hear(30, "Medic 2", "EMS 1", "Medic 2 transporting one patient", None, None);
+    let first = hear(0, "Medic 21", "EMS 1", "Medic 21, code 15", Some("safe"), None);
+    let second =
+        hear(10, "Medic 21", "EMS 2", "Medic 21, code 50", Some("code_200"), Some("unclear"));
     let third = hear(
         20,
         "Medic 2",
@@ -52,16 +32,11 @@ fn traffic() -> (Folder, [String; 4]) {
 
 fn found(folder: &Folder, search: Search) -> Vec<i64> {
     let all = folder.journal.search(&search, 10).unwrap();
-    all.iter()
-        .map(|heard| heard.time.as_second() - at(0).as_second())
-        .collect()
+    all.iter().map(|heard| heard.time.as_second() - at(0).as_second()).collect()
 }
 
 fn text(text: &str) -> Search {
-    Search {
-        text: text.into(),
-        ..Search::default()
-    }
+    Search { text: text.into(), ..Search::default() }
 }
 
 #[test]
@@ -88,87 +63,22 @@ fn words_match_newest_first_and_nothing_typed_is_syntax() {
 #[test]
 fn filters_match_whole_values_and_combine() {
     let (folder, ids) = traffic();
-    folder.add(
-        11,
-        "alert.raised",
-        json!({"transmission": ids[1], "incident": "E1"}),
-    );
+    folder.add(11, "alert.raised", json!({"transmission": ids[1], "incident": "E1"}));
     let some = |value: &str| Some(value.to_owned());
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                unit: some("medic 2"),
-                ..text("")
-            }
-        ),
-        [30, 20]
-    );
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                channel: some("EMS 1"),
-                ..text("medic")
-            }
-        ),
-        [30, 0]
-    );
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                verdict: some("code_200"),
-                ..text("")
-            }
-        ),
-        [20, 10]
-    );
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                verdict: some("unclear"),
-                ..text("")
-            }
-        ),
-        [10]
-    );
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                incident: some("E1"),
-                ..text("")
-            }
-        ),
-        [10]
-    );
+    assert_eq!(found(&folder, Search { unit: some("medic 2"), ..text("") }), [30, 20]);
+    assert_eq!(found(&folder, Search { channel: some("EMS 1"), ..text("medic") }), [30, 0]);
+    assert_eq!(found(&folder, Search { verdict: some("code_200"), ..text("") }), [20, 10]);
+    assert_eq!(found(&folder, Search { verdict: some("unclear"), ..text("") }), [10]);
+    assert_eq!(found(&folder, Search { incident: some("E1"), ..text("") }), [10]);
     assert_eq!(folder.journal.incident_events("E1").unwrap().len(), 2);
     for words in ["", "medic"] {
         assert_eq!(
-            found(
-                &folder,
-                Search {
-                    from: Some(at(0)),
-                    to: Some(at(10)),
-                    ..text(words)
-                }
-            ),
+            found(&folder, Search { from: Some(at(0)), to: Some(at(10)), ..text(words) }),
             [0]
         );
     }
     let before = Some(folder.journal.search(&text("medic"), 1).unwrap()[0].place);
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                before,
-                ..text("medic")
-            }
-        ),
-        [10, 0]
-    );
+    assert_eq!(found(&folder, Search { before, ..text("medic") }), [10, 0]);
 }
 
 #[test]
@@ -183,12 +93,7 @@ fn later_words_and_corrections_stand_beside_the_original() {
     let (folder, [safe, unclear, deviation, _]) = traffic();
     let journal = &folder.journal;
     let queue = || -> Vec<_> {
-        journal
-            .review_queue(9)
-            .unwrap()
-            .into_iter()
-            .map(|heard| heard.id)
-            .collect()
+        journal.review_queue(9).unwrap().into_iter().map(|heard| heard.id).collect()
     };
     assert_eq!(queue(), [&*unclear, &deviation, &safe]);
 
@@ -209,24 +114,12 @@ fn later_words_and_corrections_stand_beside_the_original() {
     assert!(journal.add_review("nothing", &review).is_err());
 
     let heard = journal.transmission(&unclear).unwrap().unwrap();
-    assert_eq!(
-        (&*heard.transcript, &*heard.later[0].text),
-        ("Medic 21, code 50", "code 16")
-    );
+    assert_eq!((&*heard.transcript, &*heard.later[0].text), ("Medic 21, code 50", "code 16"));
     assert_eq!(
         (heard.best_transcript(), heard.corrected_verdict()),
         ("Medic 21, code 15", Some("safe"))
     );
-    assert_eq!(
-        found(
-            &folder,
-            Search {
-                only_reviewed: true,
-                ..text("50 16 15 siren")
-            }
-        ),
-        [10]
-    );
+    assert_eq!(found(&folder, Search { only_reviewed: true, ..text("50 16 15 siren") }), [10]);
     assert_eq!(queue(), [deviation, safe]);
     journal.verify().unwrap();
 }

@@ -29,24 +29,14 @@ impl Folder {
 
     fn add(&self, second: i64, kind: &str, data: Value) {
         let event = event(self.journal.last_seq().unwrap() + 1, second, kind, data);
-        self.journal
-            .commit(&Batch {
-                events: vec![event],
-                ..Batch::default()
-            })
-            .unwrap();
+        self.journal.commit(&Batch { events: vec![event], ..Batch::default() }).unwrap();
     }
 
     /// Stores a recording and its `transmission.heard` event. Returns the transmission's ID.
     fn hear(&self, second: i64, mut data: Value) -> String {
         let recording = clip(second, 0.25);
         let id = recording.id.clone();
-        self.journal
-            .commit(&Batch {
-                recordings: vec![recording],
-                ..Batch::default()
-            })
-            .unwrap();
+        self.journal.commit(&Batch { recordings: vec![recording], ..Batch::default() }).unwrap();
         data["transmission"] = json!(id);
         self.add(second, "transmission.heard", data);
         id
@@ -66,8 +56,5 @@ fn event(seq: u64, second: i64, kind: &str, data: Value) -> Event {
         "specversion": "1.0", "id": seq.to_string(), "source": "test",
         "type": format!("code15.{kind}"), "time": at(second), "data": data,
     });
-    Event {
-        seq,
-        json: json.to_string(),
-    }
+    Event { seq, json: json.to_string() }
 }
