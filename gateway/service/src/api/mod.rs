@@ -60,4 +60,5 @@ pub fn router(config: &Config, gateway: Gateway, webhooks: Webhooks) -> Router {
         .merge(with_key)
         .merge(uploads::router(config, &api))
         .with_state(api)
+        .merge(crate::console::router(gateway))
 }

@@ -1,0 +1,119 @@
+// The table of units, most urgent first.
+
+import { chime } from "./alarm.js";
+import { countdown, timeOfDay } from "./clock.js";
+import { act, openMenu } from "./controls.js";
+import { byId, el, inWords, moveFocus, setText, sync, tag } from "./dom.js";
+import { unitControls } from "./manual.js";
+
+const body = byId("units");
+const filter = /** @type {HTMLInputElement} */ (byId("filter"));
+/** @type {Unit[]} */
+let units = [];
+
+filter.addEventListener("input", draw);
+filter.addEventListener("focus", () => filter.select());
+filter.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") filter.value = "";
+  if (!["Enter", "ArrowDown", "Escape"].includes(event.key)) return;
+  event.preventDefault();
+  draw();
+  filter.blur();
+  const first = rows().find((row) => matches(row.textContent ?? ""));
+  if (first instanceof HTMLElement) first.focus();
+});
+
+const rows = () => [...body.children];
+/** @param {string} text */
+const matches = (text) => text.toLowerCase().includes(filter.value.trim().toLowerCase());
+/** @param {Unit} unit */
+const isDue = (unit) => unit.say !== null;
+/** @param {Unit} unit */
+const attemptOf = (unit) => `${unit.unit} ${unit.attempt}`;
+
+/** @param {Unit[]} latest */
+export function showUnits(latest) {
+  const known = new Set(units.filter(isDue).map(attemptOf));
+  units = latest;
+  const due = units.filter(isDue);
+  if (due.some((unit) => !known.has(attemptOf(unit)))) chime();
+  const watched = units.filter((unit) => unit.next_check || unit.say).length;
+  setText(byId("tally"), `${due.length} due · ${watched} on watch · ${units.length} in all`);
+  draw();
+}
+
+function draw() {
+  // A forgotten filter must not hide a crew that needs attention.
+  const shown = units.filter(
+    (unit) =>
+      unit.urgency === "alert" ||
+      unit.say ||
+      matches(`${unit.unit} ${unit.incident ?? ""} ${unit.location ?? ""}`),
+  );
+  sync(body, shown, (unit) => unit.unit, row);
+  byId("no-units").hidden = shown.length > 0;
+}
+
+/** @param {Unit} unit */
+function row(unit) {
+  const tone =
+    unit.urgency === "alert" ? "danger" : unit.say ? "caution" : unit.reply_by ? "info" : "plain";
+  const deadline = (!unit.say && unit.reply_by) || unit.next_check;
+  return el(
+    "tr",
+    { class: tone, tabindex: "-1", "data-focus": unit.unit, click: () => openUnit(unit.unit) },
+    el("td", {}, unit.unit),
+    el(
+      "td",
+      { class: unit.status ? "" : "quiet" },
+      unit.status ? inWords(unit.status) : "No status",
+    ),
+    el(
+      "td",
+      { class: "place", title: unit.location },
+      el("span", { class: "quiet" }, unit.incident),
+      " ",
+      unit.location,
+    ),
+    el("td", {}, unit.urgency === "alert" && tag("! ALERT", "danger"), " ", ...check(unit)),
+    el("td", {}, deadline && countdown(deadline)),
+  );
+}
+
+/** @param {Unit} unit */
+function check(unit) {
+  const attempt = el(
+    "small",
+    {},
+    unit.attempt && unit.attempt <= unit.attempts
+      ? ` attempt ${unit.attempt} of ${unit.attempts}`
+      : "",
+  );
+  const note = unit.note && el("div", { class: "quiet" }, el("small", {}, unit.note));
+  if (unit.say)
+    return [tag("SAY", "caution"), " ", el("b", { class: "say" }, `“${unit.say}”`), attempt, note];
+  if (unit.reply_by) return [tag("ASKED", "info"), " Waiting for the reply", attempt, note];
+  if (unit.attempt) return [tag("NO CODE 15", "caution"), attempt, note];
+  const last = unit.last_code_15 && `✓ Code 15 at ${timeOfDay(unit.last_code_15)}`;
+  return [el("span", { class: "quiet" }, unit.note ?? last)];
+}
+
+/** @param {string} name */
+function openUnit(name) {
+  const unit = units.find((unit) => unit.unit === name);
+  if (unit) openMenu(name, unitControls(unit));
+}
+
+/** @param {string} key @returns {boolean} Whether the key was one of the table's. */
+export function unitKey(key) {
+  const focused = document.activeElement;
+  const name = focused?.parentElement === body && focused.getAttribute("data-focus");
+  const step = { arrowdown: 1, j: 1, arrowup: -1, k: -1 }[key];
+  if (step) moveFocus(rows(), step);
+  else if (key === "/") filter.focus();
+  else if (key === "enter" && name) openUnit(name);
+  else if (key === "u" && name)
+    void act({ type: "unit_contact", unit: name }, `Recorded. ${name}: Unit Contact`);
+  else return false;
+  return true;
+}
