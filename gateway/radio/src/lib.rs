@@ -3,11 +3,15 @@
 //! The [`Receiver`] is the core. It has no clock and does no I/O: audio at 16 kHz goes in, with
 //! whatever the radio's control port says, and [`Reception`]s come out, timed from the first
 //! sample. A recording and a live radio are therefore heard alike.
+//!
+//! A live radio's audio comes from [`capture`], and the news from its control port from [`serial`].
 
+pub mod capture;
 mod clip;
 mod inband;
 mod receiver;
 mod reception;
+pub mod serial;
 mod tape;
 #[cfg(test)]
 mod testing;

@@ -33,6 +33,7 @@ pub(super) struct Floor {
     loudest_now: f32,
     loudest: VecDeque<f32>,
     raised_seconds: u64,
+    last_sound: u64,
 }
 
 impl Floor {
@@ -43,6 +44,7 @@ impl Floor {
             loudest_now: LOWEST_DB,
             loudest: VecDeque::new(),
             raised_seconds: 0,
+            last_sound: 0,
         }
     }
 
@@ -55,11 +57,19 @@ impl Floor {
         self.raised_seconds * SECOND
     }
 
+    /// The last frame at which the channel stood well above the floor.
+    pub fn last_sound(&self) -> u64 {
+        self.last_sound
+    }
+
     pub fn follow(&mut self, tape: &Tape) {
         if tape.now() < STRETCH {
             return;
         }
         let stretch_db = tape.mean_db(tape.last(STRETCH)).max(LOWEST_DB);
+        if stretch_db > self.level_db + STEADY_DB {
+            self.last_sound = tape.now();
+        }
         if stretch_db > self.level_db + 1.0 && tape.now() >= STEADY_FOR {
             let (low, high) = tape.level_range(tape.last(STEADY_FOR));
             if high - low < STEADY_DB {

@@ -17,7 +17,7 @@ use crate::inband::{Burst, Decoders, dtmf};
 use crate::tape::{FRAME_SAMPLES, Tape, frames, frames_in, time_of};
 use crate::{Reception, SignalKind, Transmission};
 use keying::{Keying, LEAST_SOUND, PRE_ROLL};
-use squelch::{Ending, LOOK_BACK, Squelch};
+use squelch::{CONFIRMATION, Ending, LOOK_BACK, Squelch};
 
 /// A long transmission is cut into pieces that fit whisper's window, and that overlap by more
 /// than any phrase, so that a Code 200 is whole in at least one of them.
@@ -40,8 +40,8 @@ const LATE_TALKER: u64 = frames(1_000);
 pub struct Settings {
     /// The silence that ends a transmission when its carrier was not heard or seen to drop.
     pub hang: Duration,
-    /// How long after its last sound a transmission is held for an end ID. A live radio sends the
-    /// ID before its carrier drops and needs none; an edited recording may have a gap there.
+    /// How long after its last sound a nameless transmission is held for an end ID. A live radio
+    /// sends the ID before its carrier drops; an edited recording may have a gap there.
     pub end_id_wait: Duration,
     /// A transmission that lasts this long is a stuck microphone.
     pub stuck_after: Duration,
@@ -139,6 +139,8 @@ impl Receiver {
             Control::TalkerEnded(id) => {
                 self.name_last_talker(id, now);
                 self.on_air.iter_mut().for_each(|keying| keying.unkeyed = Some(now));
+                self.announced = None;
+                self.release_held();
             }
             Control::AudioLost => {
                 self.on_air.iter_mut().for_each(|keying| keying.partial = true);
@@ -175,6 +177,11 @@ impl Receiver {
     pub fn is_stuck(&self) -> bool {
         let keyed_for = self.on_air.as_ref().map_or(0, |keying| self.tape.now() - keying.start);
         keyed_for.max(self.squelch.floor.raised_for()) >= self.stuck_after
+    }
+
+    /// For how long the audio has held nothing but its floor, whatever the radio says.
+    pub fn quiet_for(&self) -> Duration {
+        time_of(self.tape.now() - self.squelch.floor.last_sound())
     }
 
     fn hear_frame(&mut self, frame: [f32; FRAME_SAMPLES]) {
@@ -234,9 +241,9 @@ impl Receiver {
         }
         let unkeyed = keying.unkeyed;
         if let Some(ending) = self.squelch.ending(&self.tape, keying.piece_start, unkeyed) {
-            let is_over = self.end_transmission(now);
-            if is_over && ending == Ending::CarrierDropped && unkeyed.is_none() {
-                self.doubtful_until = self.doubtful_until.max(now + FADE - frames(80));
+            let held_anything = self.end_transmission(now);
+            if held_anything && ending == Ending::CarrierDropped && unkeyed.is_none() {
+                self.doubtful_until = self.doubtful_until.max(now + FADE - CONFIRMATION);
             }
         }
     }
@@ -246,6 +253,7 @@ impl Receiver {
             return;
         }
         let now = self.tape.now();
+        self.announced.take_if(|_| !is_busy);
         let unkeyed = self.on_air.as_ref().and_then(|keying| keying.unkeyed);
         if is_busy && unkeyed.is_some_and(|at| now >= at + FADE) {
             self.end_transmission(now);
@@ -322,7 +330,8 @@ impl Receiver {
             return false;
         };
         self.release_held();
-        self.held = Some((transmission, sound_end + self.end_id_wait));
+        let wait = if transmission.radio_id.is_none() { self.end_id_wait } else { 0 };
+        self.held = Some((transmission, sound_end + wait));
         true
     }
 

@@ -22,7 +22,7 @@ const OPEN_FOR: usize = frames(60) as usize;
 pub(super) const LOOK_BACK: u64 = frames(2_000);
 
 /// The quiet that confirms a carrier drop, which also rides out a fluttering busy line.
-const CONFIRMATION: u64 = frames(80);
+pub(super) const CONFIRMATION: u64 = frames(80);
 
 /// Audio reaches us later than the serial port's news. Within this much, the two agree.
 const AUDIO_LAG: u64 = frames(250);
