@@ -4,6 +4,7 @@
 mod harness;
 
 mod console;
+mod gateway;
 mod live;
 mod procedures;
 mod speech;

@@ -1,5 +1,6 @@
 //! Runs the real binary, and stands in for the systems around it.
 
+pub mod calls;
 mod gateway;
 mod receiver;
 
@@ -78,4 +79,28 @@ pub fn client_builder() -> reqwest::blocking::ClientBuilder {
     #[expect(deprecated, reason = "the same provider as the gateway")]
     let _ = rustls::crypto::ring::default_provider().install_default();
     reqwest::blocking::Client::builder().no_proxy().timeout(PATIENCE)
+}
+
+/// A child process that is killed when dropped.
+pub struct Running(pub std::process::Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// Runs a command that must succeed, and returns its standard output.
+pub fn succeed(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    assert!(output.status.success(), "{command:?}: {}", stderr(&output));
+    stdout(&output)
+}
+
+/// Runs a command that must end with an error of its own, and returns its standard error.
+pub fn fail(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(matches!(output.status.code(), Some(1 | 2)), "{command:?}: {output:?}");
+    stderr(&output)
 }

@@ -1,6 +1,5 @@
 //! A webhook endpoint on a free loopback port.
 
-use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
@@ -17,10 +16,16 @@ pub struct Delivery {
     pub body: String,
 }
 
+#[derive(Clone, Copy)]
+struct Mood {
+    status: StatusCode,
+    refused_text: Option<&'static str>,
+}
+
 pub struct Receiver {
     pub url: String,
     accepted: Arc<Mutex<Vec<Delivery>>>,
-    status: Arc<AtomicU16>,
+    mood: Arc<Mutex<Mood>>,
     _runtime: Runtime,
 }
 
@@ -30,10 +35,13 @@ impl Receiver {
 
     pub fn start() -> Self {
         let accepted = Arc::new(Mutex::new(Vec::new()));
-        let status = Arc::new(AtomicU16::new(200));
-        let (deliveries, answer) = (accepted.clone(), status.clone());
+        let mood = Arc::new(Mutex::new(Mood { status: StatusCode::OK, refused_text: None }));
+        let (deliveries, answer) = (accepted.clone(), mood.clone());
         let receive = move |headers: HeaderMap, body: String| async move {
-            let status = StatusCode::from_u16(answer.load(Ordering::SeqCst)).unwrap();
+            let Mood { status, refused_text } = *answer.lock().unwrap();
+            if refused_text.is_some_and(|text| body.contains(text)) {
+                return StatusCode::UNPROCESSABLE_ENTITY;
+            }
             if status.is_success() {
                 let received = Instant::now();
                 deliveries.lock().unwrap().push(Delivery { received, headers, body });
@@ -44,7 +52,7 @@ impl Receiver {
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
         let url = format!("http://{}/hook", listener.local_addr().unwrap());
         runtime.spawn(axum::serve(listener, axum::Router::new().fallback(receive)).into_future());
-        Self { url, accepted, status, _runtime: runtime }
+        Self { url, accepted, mood, _runtime: runtime }
     }
 
     /// The `[[webhook]]` table that sends events here.
@@ -54,7 +62,12 @@ impl Receiver {
 
     /// Sets the status of later answers. Refused deliveries are not kept.
     pub fn answer_with(&self, status: u16) {
-        self.status.store(status, Ordering::SeqCst);
+        self.mood.lock().unwrap().status = StatusCode::from_u16(status).unwrap();
+    }
+
+    /// Answers 422 to any delivery that holds `text`.
+    pub fn refuse_bodies_with(&self, text: Option<&'static str>) {
+        self.mood.lock().unwrap().refused_text = text;
     }
 
     pub fn deliveries(&self) -> Vec<Delivery> {

@@ -1,4 +1,4 @@
-//! Commands for whoever looks after the gateway. All are safe while it runs.
+//! Commands for whoever looks after the gateway.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -6,14 +6,18 @@ use std::process::ExitCode;
 use code15_journal::Journal;
 
 use crate::config::ConfigArgs;
+use crate::engine::skip_event_ids;
 use crate::terminal::printable;
+
+/// More events than a gateway can have sent since its backup. CAD must not see their IDs again.
+const IDS_SINCE_A_BACKUP: u64 = 1_000_000_000;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     /// Make, list and revoke API keys
     #[command(subcommand)]
     Keys(Keys),
-    /// Verify or back up the journal
+    /// Verify, back up or restore the journal
     #[command(subcommand)]
     Journal(JournalCommand),
 }
@@ -50,9 +54,15 @@ pub enum JournalCommand {
         #[arg(long)]
         json: bool,
     },
-    /// Copy the journal into a new folder, which is then a data folder of its own
+    /// Copy the journal into a new folder. This is safe while the gateway runs
     Backup {
         folder: PathBuf,
+        #[command(flatten)]
+        config: ConfigArgs,
+    },
+    /// Verify a backup, and copy it into a data folder that has no journal
+    Restore {
+        backup: PathBuf,
         #[command(flatten)]
         config: ConfigArgs,
     },
@@ -110,6 +120,18 @@ impl JournalCommand {
                 let copy = Journal::attach(config.load()?.data)?.backup(&folder)?;
                 let events = Journal::attach(&folder)?.verify()?.events;
                 outln!("Copied {events} events to {}, and verified the copy.", copy.display());
+            }
+            Self::Restore { backup, config } => {
+                let (backup, data) = (Journal::attach(backup)?, config.load()?.data);
+                let events = backup.verify()?.events;
+                anyhow::ensure!(
+                    Journal::attach(&data).is_err(),
+                    "{} has a journal already: stop the gateway, and move that folder aside first",
+                    data.display()
+                );
+                backup.backup(&data)?;
+                skip_event_ids(&data, backup.last_seq()? + IDS_SINCE_A_BACKUP)?;
+                outln!("Restored {events} events to {}.", data.display());
             }
         }
         Ok(())

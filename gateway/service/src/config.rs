@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
 use code15_cad::WebhookConfig;
-use code15_watch::{PROFILE_NAMES, Settings};
+use code15_watch::{PROFILE_NAMES, Profiles, Settings};
 use serde::{Deserialize, Deserializer, de};
 use toml::de::{DeTable, DeValue};
 
@@ -26,6 +26,7 @@ pub struct Config {
     #[serde(deserialize_with = "listen_address")]
     pub listen: SocketAddr,
     /// Names of built-in profiles, or paths of a centre's own.
+    #[serde(deserialize_with = "profiles")]
     pub profiles: Vec<String>,
     /// Phrase files that add to the built-in phrasebook.
     pub phrases: Vec<PathBuf>,
@@ -221,7 +222,15 @@ fn listen_address<'de, D: Deserializer<'de>>(text: D) -> Result<SocketAddr, D::E
     parse_listen_address(&String::deserialize(text)?).map_err(de::Error::custom)
 }
 
-fn interval<'de, D: Deserializer<'de>>(text: D) -> Result<Duration, D::Error> {
+fn profiles<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error> {
+    let all = Vec::<String>::deserialize(list)?;
+    let names: Vec<_> =
+        all.iter().map(|name| name.trim()).filter(|name| !is_profile_file(name)).collect();
+    Profiles::named(&names).map_err(de::Error::custom)?;
+    Ok(all)
+}
+
+pub fn interval<'de, D: Deserializer<'de>>(text: D) -> Result<Duration, D::Error> {
     let allowed = Duration::from_millis(1)..=Duration::from_secs(24 * 3600);
     Duration::try_from(jiff::SignedDuration::deserialize(text)?)
         .ok()

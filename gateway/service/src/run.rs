@@ -21,6 +21,7 @@ use crate::pipeline::ProfileArgs;
 use crate::webhooks::Webhooks;
 use crate::{api, live};
 
+const SIGXFSZ: i32 = 25;
 const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 /// Whatever a stop cannot finish in these times is in the journal for the next start.
 const FINISH_RECOGNITION: Duration = Duration::from_secs(15);
@@ -75,6 +76,8 @@ pub struct Service {
 impl Service {
     pub async fn start(config: Config) -> anyhow::Result<Self> {
         let stop_signals = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
+        // By default a file-size limit ends the process. Caught, it is a full disk like any other.
+        drop(signal(SignalKind::from_raw(SIGXFSZ))?);
         let endpoints = Endpoint::open_all(&config.webhooks)?;
         let tls = match &config.tls {
             Some(tls) => Some(load_certificate(tls).await?),

@@ -200,8 +200,10 @@ impl Ledger {
 
     fn release(&mut self, held: Held) {
         let is_saved = self.trouble.is_none();
-        if let Some(last) = held.events.last().filter(|_| !is_saved) {
-            self.last_sent.set(last.seq);
+        if let Some(last) = held.events.last().filter(|_| !is_saved)
+            && let Err(error) = self.last_sent.set(last.seq)
+        {
+            tracing::warn!("cannot note the last event sent: {error}");
         }
         self.feed.publish(held.events, self.stored_seq);
         held.waiters.into_iter().for_each(|waiter| waiter(is_saved));
@@ -218,13 +220,16 @@ impl LastSent {
         let file = options.read(true).write(true).create(true).open(folder.join("last-sent"))?;
         let seq = std::io::read_to_string(&file)?.trim().parse().unwrap_or(0);
         let last_sent = Self(file);
-        last_sent.set(seq);
+        last_sent.set(seq)?;
         Ok((last_sent, seq))
     }
 
-    fn set(&self, seq: u64) {
-        if let Err(error) = self.0.write_all_at(format!("{seq:020}\n").as_bytes(), 0) {
-            tracing::warn!("cannot note the last event sent: {error}");
-        }
+    fn set(&self, seq: u64) -> std::io::Result<()> {
+        self.0.write_all_at(format!("{seq:020}\n").as_bytes(), 0)
     }
+}
+
+/// Makes the next gateway on this folder number its events from after `seq`.
+pub fn skip_event_ids(folder: &Path, seq: u64) -> std::io::Result<()> {
+    LastSent::open(folder)?.0.set(seq)
 }

@@ -23,6 +23,7 @@ use serde::de::DeserializeOwned;
 
 pub use faults::Fault;
 pub use handle::Gateway;
+pub use ledger::skip_event_ids;
 pub use messages::{Idempotency, Receipt};
 
 use crate::api::Counts;

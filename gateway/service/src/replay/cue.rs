@@ -42,7 +42,7 @@ impl Cue {
 }
 
 /// An error costs one file or one line; the cues after it still count.
-pub type Cues = Box<dyn Iterator<Item = anyhow::Result<Cue>> + Send>;
+pub type Cues = Box<dyn Iterator<Item = anyhow::Result<Cue>>>;
 
 /// By its name, or else by its first characters in any encoding.
 pub fn is_scenario(path: &Path) -> bool {

@@ -62,7 +62,7 @@ impl Folder {
     }
 
     /// Files that carry no time follow the rest, one after another, in the order of their names.
-    pub fn into_cues(self, start: Timestamp, mut on_file: impl FnMut() + Send + 'static) -> Cues {
+    pub fn into_cues(self, start: Timestamp, mut on_file: impl FnMut() + 'static) -> Cues {
         let mut files = self.files.into_iter();
         let mut current: Cues = Box::new(self.unreadable.into_iter().map(Err));
         let mut latest = start;

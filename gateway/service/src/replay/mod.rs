@@ -8,17 +8,15 @@ mod screen;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 
 use crate::config::Config;
-use crate::engine::Gateway;
-use crate::pipeline::{ProfileArgs, words};
-use cue::{Action, Cues, Recorded, is_scenario};
+use crate::pipeline::ProfileArgs;
+use cue::{Cues, Recorded, is_scenario};
 use folder::Folder;
 use player::Player;
 use screen::{Screen, Times};
@@ -128,38 +126,4 @@ fn parse_start(text: &str) -> Result<ZonedDateTime, &'static str> {
         (1970..3000).contains(&start.year()).then_some(start)
     };
     parse().ok_or("expected a date, a time and an offset, such as 2026-03-01T08:00:00-07:00 or 2026-03-01T15:00:00Z")
-}
-
-/// Plays a recording or a scenario into a live gateway, in real time.
-pub async fn play_live(input: &Path, gateway: &Gateway) -> anyhow::Result<()> {
-    let cues: Cues = match is_scenario(input) {
-        true => scenario::open(input, gateway.now())?,
-        false => Box::new(Recorded::open(input, DEFAULT_CHANNEL, gateway.now())?),
-    };
-    for cue in cues {
-        let cue = cue?;
-        // Speech reaches a live gateway when it ends.
-        let length = match &cue.action {
-            Action::Speech(speech) => Duration::from_secs_f64(speech.label.seconds),
-            _ => Duration::ZERO,
-        };
-        let wait = (cue.time + length).duration_since(gateway.now());
-        tokio::time::sleep(wait.try_into().unwrap_or_default()).await;
-        match cue.action {
-            Action::Wait => {}
-            Action::Signal(signal) => gateway.hear(*signal),
-            Action::Speech(speech) => gateway.transmission(*speech),
-            Action::Words(transmission, text) => {
-                let roster = gateway.read(|watch| watch.roster().clone()).await;
-                gateway.hear(words(transmission, &text, gateway.phrasebook(), &roster));
-            }
-            Action::Cad { message, line } => {
-                gateway
-                    .submit(*message)
-                    .await
-                    .with_context(|| format!("{}, line {line}", input.display()))?;
-            }
-        }
-    }
-    Ok(())
 }

@@ -68,7 +68,7 @@ impl Player {
             Action::Speech(speech) => self.recognise(time, *speech)?,
             Action::Words(mut transmission, text) => {
                 if self.store.is_some() {
-                    // The journal may hold an earlier replay, with the same line numbers.
+                    // The journal may hold an earlier replay, with the same steps.
                     transmission.id = format!("{}-{}", transmission.id, self.numbering.last_seq);
                 }
                 let radio = words(transmission, &text, &self.phrasebook, self.watch.roster());

@@ -91,7 +91,7 @@ impl Reader<'_> {
         let longest = LONGEST_CALL.as_secs_f64();
         ensure!((0.0..=longest).contains(&seconds), "`seconds` must be from 0 to {longest}");
         let transmission = Transmission {
-            id: format!("line-{number}"),
+            id: format!("step-{}", self.steps.len() + 1),
             channel: line.channel.unwrap_or_else(|| DEFAULT_CHANNEL.into()),
             radio_id: radio_id(line.radio_id.as_ref()).context("`radio_id`")?,
             started: spoken.map_or(time, |spoken| self.start + spoken),

@@ -84,7 +84,9 @@ fn bounds(period: &Period, now: Timestamp) -> Outcome<(Timestamp, Timestamp)> {
     let to = to.unwrap_or(tonight.timestamp());
     let from = match from {
         Some(from) => from,
-        None => to.to_zoned_datetime(TimeZone::system()).saturating_sub(USUAL_DAYS.days()).timestamp(),
+        None => {
+            to.to_zoned_datetime(TimeZone::system()).saturating_sub(USUAL_DAYS.days()).timestamp()
+        }
     };
     if to <= from || to.duration_since(from) > LONGEST {
         return Err(Problem::invalid("A report starts before it ends, and covers at most a year."));

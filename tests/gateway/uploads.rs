@@ -1,0 +1,98 @@
+//! Calls from trunk-recorder and sdrtrunk.
+
+use std::time::Duration;
+
+use jiff::Timestamp;
+use reqwest::blocking::multipart::{Form, Part};
+use serde_json::json;
+
+use crate::harness::calls::{call, clip, joined};
+use crate::harness::{API_KEY, Gateway, Setup, of_type};
+
+fn answer(gateway: &Gateway, route: &str, form: Form) -> (u16, String) {
+    let response = gateway.post(route).multipart(form).send().unwrap();
+    (response.status().as_u16(), response.text().unwrap())
+}
+
+#[test]
+fn the_answers_are_the_ones_that_the_senders_look_for() {
+    let gateway = Gateway::start();
+    let whole = [
+        ("key", API_KEY),
+        ("system", "1"),
+        ("talkgroup", "7"),
+        ("dateTime", "1772366709"),
+        ("audio", "?"),
+    ];
+    let without = |missing: &[&str]| {
+        let fields = whole.into_iter().filter(|(name, _)| !missing.contains(name));
+        let form = fields
+            .fold(Form::new().text("test", "1"), |form, (name, value)| form.text(name, value));
+        answer(&gateway, "/api/call-upload", form)
+    };
+    let incomplete = |what| (417, format!("Incomplete call data: no {what}\n"));
+    // sdrtrunk's probe.
+    assert_eq!(without(&["talkgroup", "dateTime", "audio"]), incomplete("talkgroup"));
+    assert_eq!(without(&["dateTime"]), incomplete("timestamp"));
+    assert_eq!(without(&["system"]), incomplete("system"));
+    assert_eq!(without(&["audio"]), incomplete("audio"));
+    assert_eq!(without(&["key"]).0, 401);
+    assert_eq!(without(&[]).0, 415);
+    assert!(gateway.events().is_empty());
+}
+
+#[test]
+fn a_late_call_is_split_into_question_and_reply_and_a_retry_counts_once() {
+    let config =
+        "recognition.thorough = false\n[[talkgroup]]\nsystem = 1\ntalkgroup = 7\nchannel = 'EMS 2'";
+    let gateway = Setup::new().config(config).start();
+    let (audio, positions) = joined(&["contact-medic-21", "we-are-fine"]);
+    let spoken = Timestamp::now() - Duration::from_secs(300);
+    // As trunk-recorder writes it, with the quotes in a tag left unescaped.
+    let sources = format!(
+        r#"[{{"pos": 0.00, "src": 1, "tag": "Desk "A""}}, {{"pos": {}, "src": 1021}}]"#,
+        positions[1]
+    );
+    let upload =
+        || gateway.upload(call(audio.clone(), spoken, 7, "1").text("sources", sources.clone()));
+    upload();
+    let alert = gateway.wait_for_event("alert.raised", |_| true);
+    assert_eq!(
+        (&alert["subject"], &alert["data"]["kind"]),
+        (&json!("Medic 21"), &json!("code_200"))
+    );
+    upload();
+    assert_eq!(gateway.get_json("/healthz")["queued_transmissions"], 0);
+
+    let events = gateway.events();
+    let heard = of_type(&events, "transmission.heard");
+    assert_eq!(heard.len(), 2);
+    assert_eq!(heard[0]["data"]["channel"], "EMS 2");
+    let time: Timestamp = heard[0]["time"].as_str().unwrap().parse().unwrap();
+    assert_eq!(time.as_millisecond(), spoken.as_millisecond());
+    let id = heard[1]["data"]["transmission"].as_str().unwrap();
+    let wav =
+        gateway.get(&format!("/api/v1/transmissions/{id}/audio")).send().unwrap().bytes().unwrap();
+    assert!(wav.starts_with(b"RIFF") && wav.len() > 32_000);
+}
+
+#[test]
+fn an_emergency_flag_alerts_once_even_with_no_recognizer_and_unreadable_audio() {
+    let gateway = Setup::new().config("recognition.model = '/no/such/model.bin'").start();
+    let meta = json!({
+        "start_time": Timestamp::now().as_second().to_string(),
+        "talkgroup": 7,
+        "short_name": "county",
+        "emergency": 1,
+        "srcList": [{"src": -1, "pos": "0.0"}, {"src": 1021, "pos": 1.0, "emergency": 1}],
+    });
+    for (audio, status) in [(b"not audio".to_vec(), 415), (clip("code-15"), 200)] {
+        let form = Form::new()
+            .text("key", API_KEY)
+            .text("meta", meta.to_string())
+            .part("audio", Part::bytes(audio));
+        assert_eq!(answer(&gateway, "/api/trunk-recorder-call-upload", form).0, status);
+        gateway.wait_for_event("alert.raised", |event| event["subject"] == "Medic 21");
+    }
+    assert_eq!(of_type(&gateway.events(), "alert.raised").len(), 1);
+}
