@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use code15_phrasebook::RadioId;
 use jiff::Timestamp;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use crate::alerts::AlertView;
@@ -158,7 +158,7 @@ pub struct AlertName {
 }
 
 /// Something that a profile advises, asks or logs.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finding {
     pub profile: String,
     pub section: String,
@@ -168,6 +168,18 @@ pub struct Finding {
     pub text: String,
     pub transmission: Option<String>,
     pub by: Option<String>,
+}
+
+impl Finding {
+    pub(crate) fn new(profile: &str, section: &str, topic: &str, text: String) -> Self {
+        let (profile, section, topic) = (profile.into(), section.into(), topic.into());
+        Self { profile, section, topic, value: None, text, transmission: None, by: None }
+    }
+
+    pub(crate) fn into_comment(self) -> What {
+        let Self { text, section, profile, transmission, .. } = self;
+        What::CommentAdded { text, section, profile: Some(profile), transmission }
+    }
 }
 
 impl Event {

@@ -1,39 +1,36 @@
 //! An incident: what CAD has said of it, and which units are on it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::checks::{Crew, Origin};
-use crate::message::fields::{Fields, id, number, text, word, yes_no};
+use crate::message::fields::Fields;
+use crate::profiles::{BUILTIN, Facts, GivenOrder, Hold, Owner, Standing, read_facts};
 use crate::table::Record;
-use crate::words::{IncidentKind, Word};
+use crate::words::{Scene, Status};
 use crate::{Refusal, Settings, Watch};
 
 pub(crate) const MOST_INCIDENTS: usize = 50_000;
 /// How long an incident with no units is remembered. Transfers are booked days ahead.
 const MEMORY: SignedDuration = SignedDuration::from_hours(72);
+/// How long its advice stays on the board while nobody is assigned and nothing changes.
+const ON_THE_BOARD: SignedDuration = SignedDuration::from_hours(1);
 
+/// The facts in a message. Only the watch knows those of a centre's own profile, so it reads them.
 #[derive(Clone, Debug)]
-pub(crate) struct IncidentUpdate {
-    id: String,
-    facts: BTreeMap<String, Value>,
+pub(crate) struct FactUpdate {
+    of: Owner,
+    builtin: Facts,
+    others: Value,
 }
 
-impl IncidentUpdate {
-    pub fn read(fields: &mut Fields) -> Result<Self, Refusal> {
-        let facts = [
-            ("kind", fields.optional("kind", word::<IncidentKind>)?.map(|kind| kind.word().into())),
-            ("location", fields.optional("location", text)?.map(Value::from)),
-            ("phone", fields.optional("phone", id)?.map(Value::from)),
-            ("travel_minutes", fields.optional("travel_minutes", number)?.map(Value::from)),
-            ("violent_history", fields.optional("violent_history", yes_no)?.map(Value::from)),
-            ("in_custody", fields.optional("in_custody", yes_no)?.map(Value::from)),
-        ];
-        let facts = facts.into_iter().filter_map(|(name, value)| Some((name.into(), value?)));
-        Ok(Self { id: fields.required("id", id)?, facts: facts.collect() })
+impl FactUpdate {
+    pub fn read(fields: &mut Fields, of: Owner) -> Result<Self, Refusal> {
+        let builtin = read_facts(fields, &BUILTIN, of)?;
+        Ok(Self { of, builtin, others: fields.unread_values() })
     }
 }
 
@@ -41,9 +38,26 @@ impl IncidentUpdate {
 #[serde(default)]
 pub(crate) struct Incident {
     pub id: String,
-    pub facts: BTreeMap<String, Value>,
-    pub units: BTreeSet<String>,
+    pub facts: Facts,
+    /// Each with the facts of its own response.
+    pub units: BTreeMap<String, Facts>,
+    /// Whether CAD has described it, or only put units on it.
+    pub announced: bool,
+    /// Whether a unit has been on scene.
+    pub reached: bool,
+    /// When it got its present determinant.
+    pub coded_at: Option<Timestamp>,
     updated: Timestamp,
+    pub standing: Vec<Standing>,
+    /// Orders that cannot be judged until a question is answered.
+    pub orders: Vec<GivenOrder>,
+    /// With the time of the latest word on it.
+    pub scene: Option<(Scene, Timestamp)>,
+    /// The hazards that were known when the scene was declared secure.
+    pub dealt_with: Facts,
+    pub hold: Option<Hold>,
+    /// An event is held only once.
+    pub hold_ended: bool,
 }
 
 impl Incident {
@@ -52,7 +66,7 @@ impl Incident {
     }
 
     pub fn is_transfer(&self) -> bool {
-        self.facts.get("kind").is_some_and(|kind| kind == IncidentKind::Transfer.word())
+        self.facts.get("kind").is_some_and(|kind| kind == "ift")
     }
 
     /// 6.1
@@ -67,6 +81,11 @@ impl Incident {
             .iter()
             .any(|fact| self.facts.get(*fact) == Some(&true.into()))
     }
+
+    /// Whether it is under way, or still to be dispatched.
+    pub fn is_current(&self, now: Timestamp) -> bool {
+        !self.units.is_empty() || (!self.reached && now < self.updated + ON_THE_BOARD)
+    }
 }
 
 impl Record for Incident {
@@ -77,8 +96,13 @@ impl Record for Incident {
         self.id.clone()
     }
 
+    fn deadline(&self, _: &Settings) -> Option<Timestamp> {
+        let held = self.hold.as_ref().map(|hold| hold.due);
+        self.standing.iter().filter_map(Standing::deadline).chain(held).min()
+    }
+
     fn expiry(&self, _: &Settings) -> Option<Timestamp> {
-        self.units.is_empty().then(|| self.updated + MEMORY)
+        (self.units.is_empty() && self.hold.is_none()).then(|| self.updated + MEMORY)
     }
 }
 
@@ -101,38 +125,94 @@ impl Watch {
         crew.location.clone().or_else(|| self.incident_of(crew)?.text("location"))
     }
 
+    pub(crate) fn facts_in(&self, update: &FactUpdate) -> Result<Facts, Refusal> {
+        let mut others = Fields::of(&update.others)?;
+        let mut facts = read_facts(&mut others, self.profiles.vocabulary(), update.of)?;
+        facts.extend(update.builtin.clone());
+        Ok(facts)
+    }
+
     pub(crate) fn update_incident(
         &mut self,
-        update: &IncidentUpdate,
+        id: &str,
+        update: &FactUpdate,
         by: Option<&str>,
     ) -> Result<(), Refusal> {
-        let incident = self.incident_mut(&update.id);
-        incident.facts.extend(update.facts.clone());
-        for unit in incident.units.clone() {
-            self.review_duty(&unit, false, true, Origin::cad(self.now, by));
+        let (facts, now) = (self.facts_in(update)?, self.now);
+        if self.incidents.len() >= MOST_INCIDENTS && self.incidents.get(id).is_none() {
+            let problem = format!("would be one too many: {MOST_INCIDENTS} incidents are open");
+            return Err(Refusal::conflict("id", problem));
+        }
+        self.log_prompts_done(id, None, &facts, by);
+        let incident = self.incident_mut(id);
+        incident.announced = true;
+        incident.note_hazards(&facts, now);
+        if facts
+            .get("determinant")
+            .is_some_and(|new| incident.facts.get("determinant") != Some(new))
+        {
+            incident.coded_at = Some(now);
+        }
+        incident.facts.extend(facts);
+        for unit in incident.units.keys().cloned().collect::<Vec<_>>() {
+            self.review_duty(&unit, false, true, Origin::cad(now, by));
             self.locate_alerts(&unit);
         }
+        self.review(id);
         Ok(())
     }
 
+    pub(crate) fn update_responder(
+        &mut self,
+        given: &str,
+        update: &FactUpdate,
+        by: Option<&str>,
+    ) -> Result<(), Refusal> {
+        let (unit, facts) = (self.unit_name(given), self.facts_in(update)?);
+        let Some(id) = self.crews.get(&unit).and_then(|crew| crew.incident.clone()) else {
+            return Err(Refusal::conflict("unit", format!("{unit:?} is not on an incident")));
+        };
+        self.log_prompts_done(&id, Some(&unit), &facts, by);
+        self.incident_mut(&id).units.entry(unit).or_default().extend(facts);
+        self.review(&id);
+        Ok(())
+    }
+
+    /// Closing an incident must not be a way to drop a crew from the watch.
     pub(crate) fn close_incident(&mut self, id: &str) -> Result<(), Refusal> {
-        let units = self.incidents.get(id).map(|incident| &incident.units);
-        if let Some(unit) = units.and_then(BTreeSet::first) {
+        let Some(incident) = self.incidents.get(id) else {
+            return Err(Refusal::not_found("id", format!("{id:?} is not known")));
+        };
+        if let Some(unit) = incident.units.keys().next() {
             return Err(Refusal::conflict("id", format!("{id:?} still has {unit} on it")));
         }
         self.incidents.remove(&id.to_owned());
+        self.resolve_hold_alerts(id, "the event was closed", None);
         Ok(())
     }
 
-    pub(crate) fn move_unit(&mut self, unit: &str, from: Option<&str>, to: Option<&str>) {
-        if from != to {
-            if let Some(from) = from {
-                self.incident_mut(from).units.remove(unit);
-            }
-            if let Some(to) = to {
-                self.incident_mut(to).units.insert(unit.into());
-            }
-        }
+    /// Follows a change of a unit's status on the incidents that it leaves, joins or stays on.
+    pub(crate) fn move_unit(
+        &mut self,
+        unit: &str,
+        status: Status,
+        from: Option<&str>,
+        to: Option<&str>,
+        facts: Facts,
+    ) {
         self.locate_alerts(unit);
+        if let Some(from) = from.filter(|_| from != to) {
+            self.incident_mut(from).units.remove(unit);
+            self.review(from);
+        }
+        let Some(id) = to else { return };
+        let incident = self.incident_mut(id);
+        incident.units.entry(unit.into()).or_default().extend(facts);
+        incident.reached |= !status.is_responding();
+        let sent = incident.hold.as_ref().is_some_and(|hold| hold.to_dispatch);
+        if from != to || incident.reached || sent {
+            self.end_hold(id, unit);
+        }
+        self.review(id);
     }
 }

@@ -38,8 +38,8 @@ pub struct Settings {
     pub out_of_range_limit: SignedDuration,
     /// How late a transcript may be and still be paired with its question or reply.
     pub late_speech: SignedDuration,
-    /// How long a unit may respond to an unsecured scene without being told to hold back.
-    pub holdback_notice: SignedDuration,
+    /// From a prompt that cannot wait, such as to tell a unit to hold back, to its alert.
+    pub prompt_limit: SignedDuration,
     /// The contact timer of a held event.
     pub held_contact: SignedDuration,
     /// Whether a Code 15 without "Dispatch" is a deviation, rather than a note for QA.
@@ -63,7 +63,7 @@ impl Default for Settings {
             out_of_range_warning: minutes(10),
             out_of_range_limit: minutes(20),
             late_speech: minutes(30),
-            holdback_notice: minutes(2),
+            prompt_limit: minutes(2),
             held_contact: minutes(15),
             strict: false,
         }
@@ -86,7 +86,7 @@ impl Settings {
             ("out_of_range_warning", self.out_of_range_warning),
             ("out_of_range_limit", self.out_of_range_limit),
             ("late_speech", self.late_speech),
-            ("holdback_notice", self.holdback_notice),
+            ("prompt_limit", self.prompt_limit),
             ("held_contact", self.held_contact),
         ];
         for (key, interval) in intervals {

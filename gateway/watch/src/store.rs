@@ -112,6 +112,7 @@ impl Watch {
         visit(&mut self.counters, 1);
         visit(&mut self.crews, crate::checks::MOST_CREWS - 1);
         visit(&mut self.incidents, crate::incident::MOST_INCIDENTS - 1);
+        visit(&mut self.areas, crate::profiles::MOST_AREAS);
         visit(&mut self.alerts, usize::MAX);
         visit(&mut self.recent, crate::radio::MOST_RECENT);
         visit(&mut self.pending, crate::radio::MOST_RECENT);

@@ -120,6 +120,11 @@ impl<R: Record> Table<R> {
         Some(row.record)
     }
 
+    pub fn due_until(&self, until: Timestamp) -> impl Iterator<Item = &R> {
+        let due = self.deadlines.0.iter().take_while(move |(due, _)| *due <= until);
+        due.filter_map(|(_, key)| self.get(key))
+    }
+
     /// The first deadline, if it is no later than `until`.
     pub fn due_by(&self, until: Timestamp) -> Option<(Timestamp, R::Key)> {
         self.deadlines.0.first().filter(|(due, _)| *due <= until).cloned()

@@ -117,7 +117,7 @@ impl Watch {
             reply_by: awaited.map(|ask| ask.reply_by),
             note: note(crew, self.roster.unit(&unit).is_some()),
             last_code_15: crew.last_code_15,
-            controls: Vec::new(),
+            controls: self.unit_controls(&unit, crew.incident.as_deref()),
             unit,
         })
     }

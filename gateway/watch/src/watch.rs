@@ -10,6 +10,7 @@ use crate::alerts::Alert;
 use crate::checks::Crew;
 use crate::incident::Incident;
 use crate::message::Command;
+use crate::profiles::Area;
 use crate::radio::{Pending, Speech};
 use crate::roster::RosterChange;
 use crate::store::Counters;
@@ -27,6 +28,7 @@ pub struct Watch {
     pub(crate) counters: Table<Counters>,
     pub(crate) crews: Table<Crew>,
     pub(crate) incidents: Table<Incident>,
+    pub(crate) areas: Table<Area>,
     pub(crate) alerts: Table<Alert>,
     pub(crate) alerts_by_subject: BTreeSet<(Option<String>, u64)>,
     pub(crate) recent: Table<Speech>,
@@ -37,6 +39,7 @@ pub struct Watch {
 
 enum Timer {
     Crew(String),
+    Incident(String),
     Alert(u64),
 }
 
@@ -60,6 +63,7 @@ impl Watch {
             counters,
             crews: Table::default(),
             incidents: Table::default(),
+            areas: Table::default(),
             alerts: Table::default(),
             alerts_by_subject: BTreeSet::new(),
             recent: Table::default(),
@@ -74,7 +78,8 @@ impl Watch {
         self.handle_timeout(now);
         let by = message.by.as_deref();
         let outcome = match &message.command {
-            Command::Incident(update) => self.update_incident(update, by),
+            Command::Incident(id, facts) => self.update_incident(id, facts, by),
+            Command::Profile(command) => self.command_profile(command, message),
             Command::CloseIncident(id) => self.close_incident(id),
             Command::Unit(unit, command) => self.command_unit(unit, command, message),
             Command::Alert(alert, command) => {
@@ -101,6 +106,7 @@ impl Watch {
             self.now = self.now.max(due);
             match timer {
                 Timer::Crew(unit) => self.crew_timeout(&unit),
+                Timer::Incident(id) => self.incident_timeout(&id),
                 Timer::Alert(alert) => self.escalate(alert),
             }
             self.settle();
@@ -131,6 +137,7 @@ impl Watch {
     fn next_timer(&self, until: Timestamp) -> Option<(Timestamp, Timer)> {
         let timers = [
             self.crews.due_by(until).map(|(due, unit)| (due, Timer::Crew(unit))),
+            self.incidents.due_by(until).map(|(due, id)| (due, Timer::Incident(id))),
             self.alerts.due_by(until).map(|(due, alert)| (due, Timer::Alert(alert))),
         ];
         timers.into_iter().flatten().min_by_key(|(due, _)| *due)

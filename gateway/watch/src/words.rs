@@ -63,16 +63,6 @@ impl Status {
 }
 
 words! {
-    IncidentKind {
-        Emergency = "911",
-        /// An inter-facility transfer.
-        Transfer = "ift",
-        /// Taken on the non-emergency line. Its scene is checked like any other.
-        NonEmergency = "non_emergency",
-    }
-}
-
-words! {
     /// The grounds of 5.1.
     DeferralReason {
         PoliceStation = "police_station",
@@ -163,6 +153,24 @@ words! {
         Cancel = "cancel",
         Upgrade = "upgrade",
         Downgrade = "downgrade",
+    }
+}
+
+words! {
+    /// Who gave an order.
+    Giver {
+        Unit = "unit",
+        Dispatcher = "dispatcher",
+        Police = "police",
+        Public = "public",
+        Unknown = "unknown",
+    }
+}
+
+words! {
+    Scene {
+        Unsecured = "unsecured",
+        Secured = "secured",
     }
 }
 

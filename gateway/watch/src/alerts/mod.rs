@@ -11,7 +11,7 @@ use jiff::Timestamp;
 use crate::words::Outcome;
 use crate::{Event, Watch, What};
 pub use alert::{Action, AlertView, Evidence, Signature};
-pub(crate) use alert::{Alert, AlertRules};
+pub(crate) use alert::{Alert, AlertRule, AlertRules};
 
 /// The name under which the watch closes an alert whose cause has gone.
 const GATEWAY: &str = "gateway";

@@ -39,6 +39,10 @@ pub(crate) struct Crew {
     /// Whether CAD, or a person in its place, gives this unit's statuses.
     pub tracked: bool,
     pub incident: Option<String>,
+    /// The incident that it was taken from for this one.
+    pub left_incident: Option<String>,
+    /// The area whose capacity it counts towards.
+    pub area: Option<String>,
     /// The unit's own last known location, if that is not just its incident's.
     pub location: Option<String>,
     /// It has arrived, and has not yet said that it is transporting or clear.

@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use super::{Check, Crew, Duty};
 use crate::incident::Incident;
 use crate::message::StatusReport;
-use crate::words::{Cause, Severity, Source, Status};
+use crate::words::{Cause, Severity, Source, Status, Word};
 use crate::{Watch, What};
 
 /// Where a status came from.
@@ -28,7 +28,7 @@ impl Watch {
     pub(crate) fn hear_status(&mut self, unit: &str, status: Status, at: Timestamp, id: &str) {
         if self.crews.get(unit).is_none_or(|crew| crew.status_at <= Some(at)) {
             let origin = Origin { source: Source::Radio, at, transmission: Some(id), by: None };
-            self.set_status(unit, &StatusReport { status, incident: None, location: None }, origin);
+            self.set_status(unit, &status.into(), origin);
         }
     }
 
@@ -38,12 +38,20 @@ impl Watch {
             self.counters_mut().has_statuses = true;
         }
         let crew = self.crew_mut(unit);
+        // CAD may report the end of the last call after the start of this one.
+        let leaving = !status.is_responding() && !status.is_on_scene();
+        if leaving && report.incident.is_some() && report.incident == crew.left_incident {
+            return;
+        }
         let (was, was_on_call, old_incident) =
             (crew.status, crew.is_on_call(), crew.incident.clone());
         let new_call = !status.ends_call() && starts_new_call(crew, report);
         let incident = report.incident.clone().or(old_incident.clone().filter(|_| !new_call));
         let moved = incident != old_incident && !status.ends_call();
 
+        if moved || status.ends_call() {
+            crew.left_incident = old_incident.clone().filter(|_| moved);
+        }
         crew.status = Some(status);
         crew.status_at = Some(origin.at);
         crew.tracked |= origin.source == Source::Cad;
@@ -77,7 +85,14 @@ impl Watch {
             let crew = self.crew_mut(unit);
             (crew.location, crew.incident) = (location, None);
         }
-        self.move_unit(unit, old_incident.as_deref(), incident.as_deref());
+        self.move_unit(
+            unit,
+            status,
+            old_incident.as_deref(),
+            incident.as_deref(),
+            report.facts.clone(),
+        );
+        self.count_unit(unit, status, report.area.as_deref());
     }
 
     pub(crate) fn is_on_transfer(&self, crew: &Crew) -> bool {
@@ -128,10 +143,10 @@ impl Watch {
             return;
         }
         let routine = crew.routine_check(origin.at, true, &settings);
-        let requested = crew.check.clone().filter(|check| check.cause == Cause::Extra && !released);
-        let next = routine.into_iter().chain(requested).min_by_key(|check| check.due);
+        let waiting = crew.check.clone().filter(|_| !released);
+        let next = routine.into_iter().chain(waiting).min_by_key(|check| check.due);
         let reason = match crew.status {
-            Some(status) if duty.is_none() => crate::words::Word::word(status),
+            Some(status) if duty.is_none() => status.word(),
             _ => "reassigned",
         };
         self.replace_check(unit, next, reason, origin);

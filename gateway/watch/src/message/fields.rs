@@ -52,6 +52,16 @@ impl<'a> Fields<'a> {
         })
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &'a String> + use<'a> {
+        self.object.keys()
+    }
+
+    /// The fields that have not been read, as an object.
+    pub fn unread_values(&self) -> Value {
+        let unread = self.object.iter().filter(|(name, _)| !self.read.contains(&name.as_str()));
+        unread.map(|(name, value)| (name.clone(), value.clone())).collect::<Map<_, _>>().into()
+    }
+
     pub fn unread(&self) -> Vec<String> {
         let unread = self.object.keys().filter(|name| !self.read.contains(&name.as_str()));
         unread.take(MOST_IGNORED).map(|name| name.chars().take(LONGEST_NAME).collect()).collect()

@@ -9,7 +9,8 @@ use jiff::SignedDuration;
 use serde_json::Value;
 
 use crate::Refusal;
-use crate::incident::IncidentUpdate;
+use crate::incident::FactUpdate;
+use crate::profiles::{self, BUILTIN, Facts, Owner, ProfileCommand, read_facts};
 use crate::words::{DeferralReason, Detail, How, Ruling, Status, Word};
 use fields::{Fields, count, id, list, minutes, name, one_of, plain, text, word};
 
@@ -20,19 +21,20 @@ use fields::{Fields, count, id, list, minutes, name, one_of, plain, text, word};
 pub struct CadMessage {
     /// The person who acted.
     pub by: Option<String>,
-    /// Fields that this message does not have. They are no error, but may be misspellings.
+    /// Fields that are not built in. They are no error, but may be misspellings.
     pub ignored: Vec<String>,
     pub(crate) command: Command,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Command {
-    Incident(IncidentUpdate),
+    Incident(String, FactUpdate),
     CloseIncident(String),
     Unit(String, UnitCommand),
     Alert(u64, AlertCommand),
     RosterUnit(Unit),
     RosterRemove(String),
+    Profile(ProfileCommand),
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +57,14 @@ pub(crate) struct StatusReport {
     pub status: Status,
     pub incident: Option<String>,
     pub location: Option<String>,
+    pub area: Option<String>,
+    pub facts: Facts,
+}
+
+impl From<Status> for StatusReport {
+    fn from(status: Status) -> Self {
+        Self { status, incident: None, location: None, area: None, facts: Facts::new() }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -66,10 +76,15 @@ pub(crate) enum AlertCommand {
     Close { note: Option<String> },
 }
 
-type Parser = fn(&mut Fields) -> Result<Command, Refusal>;
+pub(crate) type Parser = fn(&mut Fields) -> Result<Command, Refusal>;
 
 const TYPES: &[(&str, Parser)] = &[
-    ("incident", |fields| IncidentUpdate::read(fields).map(Command::Incident)),
+    ("incident", |fields| {
+        Ok(Command::Incident(
+            fields.required("id", id)?,
+            FactUpdate::read(fields, Owner::Incident)?,
+        ))
+    }),
     ("close_incident", |fields| fields.required("id", id).map(Command::CloseIncident)),
     ("unit_status", |fields| for_unit(fields, status)),
     ("mdt_emergency", |fields| {
@@ -110,7 +125,9 @@ impl CadMessage {
     pub fn from_json(message: &Value) -> Result<Self, Refusal> {
         let mut fields = Fields::of(message)?;
         let given = fields.required("type", name)?;
-        let Some((_, parse)) = TYPES.iter().find(|(known, _)| *known == given) else {
+        let Some((_, parse)) =
+            TYPES.iter().chain(profiles::TYPES).find(|(known, _)| *known == given)
+        else {
             let problem = format!("is {given:?}, but {}", one_of(&Self::types()));
             return Err(Refusal::invalid("type", problem));
         };
@@ -129,7 +146,7 @@ impl CadMessage {
 
     /// Every value of `type`.
     pub fn types() -> Vec<&'static str> {
-        TYPES.iter().map(|(name, _)| *name).collect()
+        TYPES.iter().chain(profiles::TYPES).map(|(name, _)| *name).collect()
     }
 
     /// The sender's name, for what only a named person may do.
@@ -158,6 +175,8 @@ fn status(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
         status: fields.required("status", word)?,
         incident: fields.optional("incident", id)?,
         location: fields.optional("location", text)?,
+        area: fields.optional("area", id)?,
+        facts: read_facts(fields, &BUILTIN, Owner::Unit)?,
     }))
 }
 

@@ -80,6 +80,13 @@ impl Watch {
         {
             self.halt(unit, alert, Some(evidence.time));
         }
+        for rule in self.alarms_in(heard, before) {
+            if self.raise_heard(&rule, voice, evidence).is_some()
+                && let Some(unit) = &voice.crew
+            {
+                self.check_after_emergency(unit, evidence.time);
+            }
+        }
         let request = CODE_69.into_iter().find(|code| heard.has(code) || before.has(code));
         if let Some(code) = request.filter(|code| is_new(code)) {
             self.raise_heard(code, voice, evidence);

@@ -139,9 +139,9 @@ impl Watch {
         match input {
             Radio::Started(transmission) => self.pending.insert(Pending(self.sound(transmission))),
             Radio::Heard(transmission, heard) => {
-                self.pending.remove(&transmission.id);
+                let was_pending = self.pending.remove(&transmission.id).is_some();
                 let speech = self.speech(transmission, heard);
-                self.hear(speech);
+                self.hear(speech, was_pending);
             }
             Radio::Unreadable(transmission) => {
                 self.receive(Radio::Heard(transmission, Heard::unintelligible()));

@@ -212,6 +212,18 @@ impl Watch {
         })
     }
 
+    /// A transcript has come for something spoken at `spoken`, which held replies may have awaited.
+    pub(super) fn release_held_replies(&mut self, spoken: Moment) {
+        let mut held = Vec::new();
+        for crew in self.crews.due_until(self.now + ORDER_GRACE) {
+            let asks = crew.asks.iter().filter(|ask| ask.judge_by.is_some() && ask.moment < spoken);
+            held.extend(asks.map(|ask| (crew.unit.clone(), ask.moment)));
+        }
+        for (unit, asked) in held {
+            self.judge_window(&unit, asked, true);
+        }
+    }
+
     pub(crate) fn stop_waiting(&mut self, unit: &str, asked: Moment) {
         if let Some(ask) = self.ask_at_mut(unit, asked) {
             ask.judge_by = None;

@@ -18,7 +18,7 @@ const LEAVING: [(&str, Status); 2] =
 const PROMPT_REPLY: SignedDuration = SignedDuration::from_secs(15);
 
 impl Watch {
-    pub(super) fn hear(&mut self, speech: Speech) {
+    pub(super) fn hear(&mut self, speech: Speech, was_pending: bool) {
         self.adopt_question(&speech);
         let reply = self.reply_in(&speech);
         let crew = self.crew_speaking(&speech);
@@ -48,8 +48,13 @@ impl Watch {
             let what = What::RadioChecked { radio_id, transmission: Some(id.clone()), by: None };
             self.emit(speech.moment.at, voice.subject.as_deref(), what);
         }
+        self.hear_for_profiles(&speech);
+        let spoken = speech.moment;
         if speech.heard.is_speech() {
             self.recent.insert(speech);
+        }
+        if was_pending {
+            self.release_held_replies(spoken);
         }
     }
 

@@ -1,0 +1,87 @@
+//! The profiles' phrases, and the near misses that must not match.
+
+use crate::desk::Desk;
+
+fn assert_heard(table: &[(&str, &str)]) {
+    let desk = Desk::with_profiles();
+    let heard = |words| desk.heard(words).phrases().join(" ");
+    let wrong: Vec<_> = table.iter().filter(|(words, phrases)| heard(words) != *phrases).collect();
+    let wrong: Vec<_> = wrong.iter().map(|(words, _)| (words, heard(words))).collect();
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn holdbacks() {
+    assert_heard(&[
+        ("Medic 21, hold back", "hold_back"),
+        ("Medic 21, hold back at Fifth and Main", "hold_back"),
+        ("All units, hold back", "all_hold_back"),
+        ("Medic 21, no need to hold back", ""),
+        ("Dispatch, Medic 21, should we hold back?", ""),
+        ("Dispatch, Medic 21, we're staging", "staging"),
+        ("Dispatch, Medic 21, holding back", "staging"),
+        ("Dispatch, Medic 21, where is the staging area", ""),
+        ("Dispatch, Medic 21, we are not staging", ""),
+    ]);
+}
+
+#[test]
+fn only_a_plain_statement_makes_a_scene_secure() {
+    assert_heard(&[
+        ("Medic 21, scene is secure", "scene_secure"),
+        ("Medic 21, Dispatch, police advise the scene is secure, you may enter", "scene_secure"),
+        ("Medic 21, scene is secure per police", "scene_secure"),
+        ("Medic 21, scene is not secure", "scene_not_secure"),
+        ("Medic 21, scene is secure, correction, scene is not secure", "scene_not_secure"),
+        ("Medic 21, scene is secure, negative", ""),
+        ("Medic 21, scene is insecure", ""),
+        ("Dispatch, Medic 21, is the scene secure", ""),
+        ("Dispatch, Medic 21, scene is secure?", ""),
+        ("Dispatch, Medic 21, confirm scene is secure", ""),
+        ("Dispatch, Medic 21, confirm that the scene is secure", ""),
+        ("Dispatch, Medic 21, advise scene is secure", ""),
+        ("Dispatch, Medic 21, advise when the scene is secure", ""),
+        ("Medic 21, wait until the scene is secure", ""),
+        ("Medic 21, police cannot confirm the scene is secure", ""),
+        ("Medic 21, the caller says the scene is secure", ""),
+        ("Medic 21, scene is secure I think", ""),
+    ]);
+}
+
+#[test]
+fn arrival() {
+    assert_heard(&[
+        ("Dispatch, Medic 21, on scene", "on_scene"),
+        ("Dispatch, Medic 21, we are on-scene and at patient", "on_scene at_patient"),
+        ("Dispatch, Medic 21, police are on scene", ""),
+        ("Dispatch, Medic 21, the assailant is still on scene", ""),
+        ("Dispatch, Medic 21, not on scene yet", ""),
+        ("Dispatch, Medic 21, we'll be on scene in two minutes", ""),
+        ("Medic 21, are you on scene", ""),
+        ("Dispatch, Medic 21, no patient contact", ""),
+    ]);
+}
+
+#[test]
+fn response_modes() {
+    assert_heard(&[
+        ("Dispatch, Medic 21, responding hot", "upgrade"),
+        ("Dispatch, Medic 21, running cold", "downgrade"),
+        ("Dispatch, Medic 21, patient is hot to the touch", ""),
+        ("Dispatch, Medic 21, do not downgrade", ""),
+        ("Dispatch, Medic 21, code 69 hot", "code_69_hot"),
+        ("Dispatch, Rescue 7, cancel the ambulance", "cancel_ambulance"),
+        ("Dispatch, Rescue 7, cancel Ambulance 64", "cancel"),
+        ("Dispatch, Rescue 7, don't cancel the ambulance", ""),
+        ("Dispatch, Rescue 7, cancel that", ""),
+        ("Dispatch, Medic 21, cancelled by police", "cancel_by_police"),
+        ("Dispatch, Medic 21, cancelled and clear", "clear_of_scene"),
+        ("Dispatch, Medic 21, ETA five minutes", "eta"),
+        ("Medic 21, what is your ETA", ""),
+        ("Dispatch, Medic 21, call is unfounded", "unfounded"),
+        ("Dispatch, Medic 21, Code H", "code_h"),
+        ("Dispatch, Medic 21, door code H 4", ""),
+        ("Dispatch, Medic 21, code 8", ""),
+        ("Dispatch, Medic 21, code 15, code H", "code_h"),
+    ]);
+}
