@@ -25,7 +25,7 @@ test("an alert sounds until acknowledged, and closes only once its actions are t
   await gateway.cad({ type: "unit_status", unit: "Medic 31", incident: "E1", status: "arrived" });
   await gateway.cad({ type: "mdt_emergency", unit: "Medic 31" });
   await see(eco, "#open-alert", /Emergency button.*Medic 31.*12 Example St/);
-  await see(eco, "#units tr:first-child", /Medic 31, Unit Contact.*attempt 1 of 3/);
+  await see(eco, "#units tr:first-child", /Medic 31, Unit Contact.*Attempt 1 of 3/);
   await alarmIs("emergency");
 
   await press(eco, "a");

@@ -86,7 +86,7 @@ test("the timeline, the report, the export and the audit all show it", async () 
   await qa.goto("/qa/report");
   const cells = await qa.locator("#by-unit tbody tr").first().locator("td").allInnerTexts();
   assert.deepEqual([cells[0], cells[1], ...cells.slice(-3)], ["Medic 21", "1", "1", "1", "1"]);
-  await see(qa, ".figures", "1 false alarms, in 1 reviewed");
+  await see(qa, ".figures", "in 1 reviewed; false alarms: 1");
 
   await qa.goto("/audit");
   await see(qa, "tbody", /admin1\s+Export.*admin1\s+Review.*eco1\s+Playback/s);

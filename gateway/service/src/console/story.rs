@@ -75,7 +75,7 @@ impl Stored {
     /// What happened, without the time or the subject.
     pub fn sentence(&self) -> (String, Tone) {
         let field = |name| self.field(name);
-        let words = |name| field(name).replace('_', " ");
+        let words = |name| field(name).replace('_', " ").replace("enroute", "en route");
         let aside = |name| self.text(name).map(|text| format!(" ({text})")).unwrap_or_default();
         let (attempt, by) = (&self.data["attempt"], aside("by"));
         let plain = |text| (text, Tone::Plain);

@@ -44,6 +44,10 @@ impl Column {
 }
 
 impl Plot {
+    fn is_empty(&self) -> bool {
+        self.bars.iter().all(|bar| bar.column.total() == 0)
+    }
+
     pub fn new(title: &'static str, columns: Vec<Column>) -> Self {
         let (count, most) =
             (columns.len().max(1), columns.iter().map(Column::total).max().unwrap_or(0));

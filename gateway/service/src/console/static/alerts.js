@@ -43,10 +43,14 @@ const mark = (alert) =>
 export const whose = (alert) => alert.unit ?? alert.incident ?? "Unknown unit";
 
 /** @param {Alert} alert */
-function classes(alert) {
-  const tone = isUnclear(alert) ? "doubt" : alert.severity === "emergency" ? "danger" : "caution";
-  return `alert ${tone} ${alert.acknowledged ? "" : "sounding"}`;
-}
+export const toneOf = (alert) =>
+  isUnclear(alert) ? "doubt" : alert.severity === "emergency" ? "danger" : "caution";
+/** @param {Alert} alert */
+const classes = (alert) => `alert ${toneOf(alert)} ${alert.acknowledged ? "" : "sounding"}`;
+
+/** The most severe of a unit's alerts. @param {string} unit */
+export const worstAlertOf = (unit) =>
+  alerts.filter((alert) => alert.unit === unit).sort((one, other) => rank(other) - rank(one))[0];
 
 /** @param {Alert[]} latest Worst first. */
 export function showAlerts(latest) {
@@ -70,7 +74,7 @@ export function openAnother(step) {
   open(alerts.at((at + step) % alerts.length));
 }
 
-/** Opens the next alert that is sounding, so that A, A, A reads and acknowledges them in turn. */
+/** Opens the worst alert that still sounds. */
 export function openSounding() {
   open(alerts.find((alert) => !alert.acknowledged));
 }
@@ -253,14 +257,17 @@ function outcomes(alert) {
     kind: "text",
     value: alert.details[field],
   }));
+  const undone = alert.actions.filter((action) => !action.done).length;
+  const closing = undone
+    ? `Close with ${undone} of ${alert.actions.length} actions NOT done`
+    : "Close the alert";
   const close = () =>
     alert.can_close
-      ? ask("Close the alert", { type: "close_alert" }, [
-          { field: "note", label: "Note", kind: "text" },
-        ])
+      ? ask(closing, { type: "close_alert" }, [{ field: "note", label: "Note", kind: "text" }])
       : toast("Record each action before closing this alert.", "caution");
+  const question = alert.unheard ? "Listen, then settle it:" : "What did you hear?";
   const settling = [
-    el("b", {}, alert.unheard ? "Listen, then settle it:" : "What did you hear?"),
+    el("b", {}, isUnclear(alert) ? question : "If it was misheard:"),
     overrule("S", "It was Code 15", "code_15"),
     overrule("D", "It was Code 200", "code_200"),
     overrule("X", "Not this crew’s reply", "not_a_reply"),
@@ -276,12 +283,6 @@ function outcomes(alert) {
       () => ask("Details for police", { type: "alert_details" }, details),
       "push",
     ),
-    button(
-      alert,
-      "C",
-      "Close alert",
-      close,
-      alert.can_close && !alert.can_overrule ? "primary" : "",
-    ),
+    button(alert, "C", "Close alert", close, undone === 0 ? "primary" : ""),
   );
 }

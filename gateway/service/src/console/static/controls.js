@@ -3,7 +3,8 @@
 import { el, inWords, keyCap, moveFocus, press, reasonOf, toast } from "./dom.js";
 import { send } from "./link.js";
 
-const MENU_KEYS = "123456789abcdefghijklmn";
+/** No A: a hand that reaches to acknowledge an alert must not choose something here. */
+const MENU_KEYS = "1234567890bcdefghijklmn";
 
 /** Sends at once, and says so if that fails. @param {object} message @param {string} [done] */
 export async function act(message, done) {

@@ -1,6 +1,7 @@
 // The table of units, most urgent first.
 
 import { chime } from "./alarm.js";
+import { toneOf, worstAlertOf } from "./alerts.js";
 import { countdown, timeOfDay } from "./clock.js";
 import { act, openMenu } from "./controls.js";
 import { byId, el, inWords, moveFocus, setText, sync, tag } from "./dom.js";
@@ -50,14 +51,18 @@ function draw() {
       unit.say ||
       matches(`${unit.unit} ${unit.incident ?? ""} ${unit.location ?? ""}`),
   );
-  sync(body, shown, (unit) => unit.unit, row);
+  const flagged = shown.map((unit) => {
+    const alert = worstAlertOf(unit.unit);
+    return { ...unit, flag: alert && { text: alert.title, tone: toneOf(alert) } };
+  });
+  sync(body, flagged, (unit) => unit.unit, row);
   byId("no-units").hidden = shown.length > 0;
 }
 
-/** @param {Unit} unit */
+/** @param {Unit & {flag?: Label}} unit */
 function row(unit) {
   const tone =
-    unit.urgency === "alert" ? "danger" : unit.say ? "caution" : unit.reply_by ? "info" : "plain";
+    unit.flag?.tone ?? (unit.reply_by && !unit.say ? "info" : unit.attempt ? "caution" : "plain");
   const deadline = (!unit.say && unit.reply_by) || unit.next_check;
   return el(
     "tr",
@@ -68,32 +73,21 @@ function row(unit) {
       { class: unit.status ? "" : "quiet" },
       unit.status ? inWords(unit.status) : "No status",
     ),
-    el(
-      "td",
-      { class: "place", title: unit.location },
-      el("span", { class: "quiet" }, unit.incident),
-      " ",
-      unit.location,
-    ),
-    el("td", {}, unit.urgency === "alert" && tag("! ALERT", "danger"), " ", ...check(unit)),
+    el("td", {}, el("span", { class: "quiet" }, unit.incident), " ", unit.location),
+    el("td", {}, unit.flag && tag(unit.flag.text, tone), " ", ...check(unit)),
     el("td", {}, deadline && countdown(deadline)),
   );
 }
 
 /** @param {Unit} unit */
 function check(unit) {
-  const attempt = el(
-    "small",
-    {},
-    unit.attempt && unit.attempt <= unit.attempts
-      ? ` attempt ${unit.attempt} of ${unit.attempts}`
-      : "",
-  );
-  const note = unit.note && el("div", { class: "quiet" }, el("small", {}, unit.note));
+  const counted = unit.attempt && unit.attempt <= unit.attempts;
+  const about = [counted && `Attempt ${unit.attempt} of ${unit.attempts}`, unit.note];
+  const below = el("div", {}, el("small", {}, about.filter(Boolean).join(" · ")));
   if (unit.say)
-    return [tag("SAY", "caution"), " ", el("b", { class: "say" }, `“${unit.say}”`), attempt, note];
-  if (unit.reply_by) return [tag("ASKED", "info"), " Waiting for the reply", attempt, note];
-  if (unit.attempt) return [tag("NO CODE 15", "caution"), attempt, note];
+    return [tag("SAY", "caution"), " ", el("b", { class: "say" }, `“${unit.say}”`), below];
+  if (unit.reply_by) return ["Waiting for the reply", below];
+  if (unit.attempt) return ["No Code 15 yet", below];
   const last = unit.last_code_15 && `✓ Code 15 at ${timeOfDay(unit.last_code_15)}`;
   return [el("span", { class: "quiet" }, unit.note ?? last)];
 }
