@@ -35,9 +35,9 @@ impl Recognizer {
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
-        if !gate::has_speech(samples) {
+        let Some(samples) = &gate::speech(samples) else {
             return Ok(Heard::no_speech());
-        }
+        };
         let model = self.whisper.model.clone();
         let positions = samples.len() * POSITIONS_PER_SECOND / SAMPLE_RATE as usize;
         self.whisper.encode(samples, (positions + 128).clamp(256, FULL_WINDOW))?;

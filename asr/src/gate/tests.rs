@@ -1,0 +1,93 @@
+use super::speech;
+use crate::audio::decode_clip;
+use std::f32::consts::TAU;
+use std::time::Duration;
+
+const RATE: f32 = 16_000.0;
+
+fn sound(seconds: f32, mut hz_at: impl FnMut(f32) -> f32) -> Vec<f32> {
+    let mut phase = 0.0f32;
+    let sample = |n| {
+        phase = (phase + TAU * hz_at(n as f32 / RATE) / RATE) % TAU;
+        0.3 * phase.sin()
+    };
+    (0..(seconds * RATE) as usize).map(sample).collect()
+}
+
+fn quiet(seconds: f32) -> Vec<f32> {
+    vec![0.0; (seconds * RATE) as usize]
+}
+
+fn hiss(seconds: f32, level: f32) -> Vec<f32> {
+    let mut state = 15u64;
+    let mut next = || {
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 40) as f32 / (1 << 24) as f32 - 0.5
+    };
+    quiet(seconds).iter().map(|_| level * 2.0 * (next() + next() + next())).collect()
+}
+
+fn mixed(a: &[f32], b: &[f32]) -> Vec<f32> {
+    a.iter().zip(b).map(|(a, b)| a + b).collect()
+}
+
+fn reply() -> Vec<f32> {
+    decode_clip(include_bytes!("../../../audio-fixtures/clips/code-15.wav").to_vec(), Duration::MAX)
+        .unwrap()
+}
+
+fn morse() -> Vec<f32> {
+    [0.06, 0.18, 0.06, 0.18, 0.18]
+        .map(|on| [sound(on, |_| 800.0), quiet(0.06)].concat())
+        .concat()
+        .repeat(4)
+}
+
+#[test]
+fn what_is_not_speech_is_kept_out_with_or_without_hiss() {
+    let bits = hiss(1.0, 1.0);
+    let data = sound(0.2, |t| if bits[(t * 1200.0) as usize] > 0.0 { 1200.0 } else { 1800.0 });
+    let key = |row, column| {
+        [mixed(&sound(0.07, |_| row), &sound(0.07, |_| column)), quiet(0.05)].concat()
+    };
+    let flutter = hiss(10.0, 0.2).into_iter().zip(sound(10.0, |_| 5.0)).map(|(a, b)| a * (0.4 + b));
+    for (name, samples) in [
+        ("nothing", Vec::new()),
+        ("silence", quiet(3.0)),
+        ("offset", vec![0.2; 16_000]),
+        ("hiss", hiss(30.0, 0.2)),
+        ("flutter", flutter.collect()),
+        ("squelch tails", [quiet(0.4), hiss(0.15, 0.3)].concat().repeat(4)),
+        ("page", [sound(1.0, |_| 2575.0), sound(3.0, |_| 2260.0)].concat()),
+        ("warble", sound(4.0, |t| if t % 0.5 < 0.25 { 806.0 } else { 1505.0 })),
+        ("siren", sound(4.0, |t| 1050.0 + 400.0 * (TAU * 3.0 * t).sin())),
+        ("Morse", morse()),
+        ("DTMF", [key(697.0, 1209.0), key(941.0, 1336.0), key(852.0, 1477.0)].concat().repeat(5)),
+        ("data", [data, quiet(0.2)].concat().repeat(5)),
+    ] {
+        for level in [0.0, 0.01, 0.1] {
+            assert!(
+                speech(&mixed(&samples, &hiss(30.0, level))).is_none(),
+                "{name} in hiss of {level}"
+            );
+        }
+    }
+}
+
+#[test]
+fn speech_passes_when_faint_short_or_in_hiss() {
+    let reply = reply();
+    let faint: Vec<f32> = reply.iter().map(|sample| sample / 3000.0).collect();
+    assert!(speech(&faint).is_some());
+    assert!(speech(&reply[6_400..16_000]).is_some());
+    assert!(speech(&mixed(&reply, &hiss(9.0, 0.03))).is_some());
+}
+
+#[test]
+fn tones_and_silence_go_and_the_speech_beside_them_stays() {
+    let alone = speech(&reply()).unwrap().len();
+    let crowded = [morse(), quiet(5.0), sound(2.0, |_| 1004.0), reply(), hiss(5.0, 0.02)].concat();
+    let kept = speech(&crowded).unwrap().len();
+    assert!((alone - 1_600..alone + 16_000).contains(&kept), "{kept} samples, against {alone}");
+}
