@@ -1,67 +1,139 @@
 //! Live donor radios.
+//!
+//! Each audio device has a thread ([`listener`]) that feeds one or two [`channel`]s, and each
+//! serial port has another ([`control_port`]). Neither waits for anything but its own radio, so
+//! an emergency gets through however busy the rest of the gateway is.
+
+mod channel;
+mod config;
+mod control_port;
+mod devices;
+mod doctor;
+mod listener;
+mod status;
 
 use std::process::ExitCode;
+use std::sync::{Arc, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use code15_radio::{Signal, Transmission};
+use tokio::sync::watch;
+
+use channel::Channel;
+pub use config::{ChannelConfig, validate};
+use listener::Listener;
+use status::Reporter;
+pub use status::{ChannelStatus, Meters};
+
+/// A sound driver can hang in opening or closing, and must not hold up the gateway's exit.
+const STOP_LIMIT: Duration = Duration::from_secs(2);
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// List the sound cards and serial ports, without opening any
+    Devices(devices::DevicesArgs),
+    /// Check the configuration, the model, the CPU and each radio, and say how to mend them
+    Doctor(doctor::DoctorArgs),
+}
 
 impl Command {
     pub fn run(self) -> anyhow::Result<ExitCode> {
-        match self {}
+        match self {
+            Self::Devices(arguments) => Ok(arguments.run()),
+            Self::Doctor(arguments) => Ok(arguments.run()),
+        }
     }
 }
 
-pub use pending::*;
+/// What the channels tell the gateway.
+pub enum Report {
+    Signal {
+        channel: String,
+        at: Instant,
+        signal: Signal,
+    },
+    /// Somebody began to transmit. A `Transmission` or `Unkeyed` always follows.
+    Keyed {
+        channel: String,
+    },
+    /// What began held nothing.
+    Unkeyed {
+        channel: String,
+    },
+    Transmission {
+        channel: String,
+        started: Instant,
+        transmission: Transmission,
+    },
+    Fault {
+        part: String,
+        detail: String,
+    },
+    /// Also sent when a part is first seen to work, which clears a fault from an earlier run.
+    Recovered {
+        part: String,
+    },
+}
 
-/// The seam that the channels will fill. Until then, a configured channel is refused.
-#[allow(dead_code)]
-mod pending {
-    use std::time::Instant;
+/// The running channels. Dropping this stops them too, but does not wait.
+pub struct Channels {
+    meters: Meters,
+    running: watch::Sender<()>,
+    /// Disconnects when the last thread has ended.
+    threads: mpsc::Receiver<()>,
+}
 
-    #[derive(Clone, serde::Deserialize)]
-    pub struct ChannelConfig {}
+/// Starts listening. `report` is called from the channels' threads, and must not block.
+///
+/// A device or port that is missing is a fault, not an error: it is picked up when it appears.
+pub fn start(
+    configs: &[ChannelConfig],
+    report: impl Fn(Report) + Send + Sync + 'static,
+) -> anyhow::Result<Channels> {
+    validate(configs)?;
+    let report = Arc::new(report);
+    let (running, _) = watch::channel(());
+    let (alive, threads) = mpsc::channel();
+    let spawn = |name: String, work: Box<dyn FnOnce() + Send>| {
+        let alive = alive.clone();
+        thread::Builder::new().name(name).spawn(move || {
+            work();
+            drop(alive);
+        })
+    };
 
-    pub enum Report {
-        Signal { channel: String, at: Instant, signal: code15_radio::Signal },
-        Keyed { channel: String, at: Instant },
-        Unkeyed { channel: String },
-        Transmission { channel: String, started: Instant, transmission: code15_radio::Transmission },
-        Fault { part: String, detail: String },
-        Recovered { part: String },
-    }
-
-    #[derive(serde::Serialize)]
-    pub struct ChannelStatus {
-        pub name: String,
-        pub level_db: f32,
-        pub busy: bool,
-        pub clipping: bool,
-        pub healthy: bool,
-        pub lost_samples: u64,
-    }
-
-    pub struct Meters;
-    pub struct Channels;
-
-    impl Meters {
-        pub fn read(&self) -> Vec<ChannelStatus> {
-            Vec::new()
+    let mut reporters = Vec::new();
+    let mut listeners: Vec<Listener> = Vec::new();
+    for config in configs {
+        let reporter = Arc::new(Reporter::new(&config.name, report.clone()));
+        let (controls, received) = mpsc::channel();
+        if let Some(serial) = &config.serial {
+            let work =
+                control_port::prepare(serial, reporter.clone(), controls, running.subscribe())?;
+            spawn(format!("serial {}", config.name), Box::new(work))?;
         }
-    }
-
-    impl Channels {
-        pub fn meters(&self) -> Meters {
-            Meters
+        let channel = Channel::new(config, reporter.clone(), received);
+        match listeners.iter_mut().find(|listener| listener.source == config.device) {
+            Some(listener) => listener.channels.push(channel),
+            None => listeners.push(Listener::new(config, channel, running.subscribe())),
         }
+        reporters.push(reporter);
+    }
+    for (number, listener) in (1..).zip(listeners) {
+        spawn(format!("audio {number}"), Box::new(|| listener.run()))?;
+    }
+    Ok(Channels { meters: Meters::new(reporters), running, threads })
+}
 
-        pub fn stop(self) {}
+impl Channels {
+    pub fn meters(&self) -> Meters {
+        self.meters.clone()
     }
 
-    pub fn validate(_: &[ChannelConfig]) -> anyhow::Result<()> {
-        anyhow::bail!("this build cannot listen to live channels")
-    }
-
-    pub fn start(_: &[ChannelConfig], _: impl Fn(Report)) -> anyhow::Result<Channels> {
-        Ok(Channels)
+    /// Reports whatever is being said as a last transmission, and closes every device and port.
+    pub fn stop(self) {
+        drop(self.running);
+        let _ = self.threads.recv_timeout(STOP_LIMIT);
     }
 }

@@ -1,0 +1,192 @@
+//! One radio: puts its audio and its serial port's news through a receiver, and watches its health.
+
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use code15_asr::audio::{AudioError, Resampler, SAMPLE_RATE};
+use code15_radio::capture::{Capture, Meter, Side};
+use code15_radio::{Control, Receiver, Reception};
+use jiff::SignedDuration;
+
+use super::status::{Part, Reporter};
+use super::{ChannelConfig, Report};
+
+/// How long these faults stay up after their last occurrence, so that they do not flicker.
+const OVERRUN_SHOWN: Duration = Duration::from_secs(10);
+const CLIPPING_SHOWN: Duration = Duration::from_secs(60);
+
+pub struct Channel {
+    pub reporter: Arc<Reporter>,
+    side: Option<Side>,
+    silence_limit: Duration,
+    controls: mpsc::Receiver<(Instant, Control)>,
+    receiver: Receiver,
+    rate: u32,
+    resampler: Resampler,
+    meter: Meter,
+    is_keyed: bool,
+    last_ended: Option<Instant>,
+    last_overrun: Option<Instant>,
+    last_clipped: Option<Instant>,
+}
+
+impl Channel {
+    pub fn new(
+        config: &ChannelConfig,
+        reporter: Arc<Reporter>,
+        controls: mpsc::Receiver<(Instant, Control)>,
+    ) -> Self {
+        Self {
+            reporter,
+            side: config.side,
+            silence_limit: config.silence_limit,
+            controls,
+            receiver: Receiver::new(config.receiver_settings()),
+            rate: SAMPLE_RATE,
+            resampler: Resampler::new(SAMPLE_RATE).expect("16 kHz needs no resampling"),
+            meter: Meter::new(SAMPLE_RATE),
+            is_keyed: false,
+            last_ended: None,
+            last_overrun: None,
+            last_clipped: None,
+        }
+    }
+
+    pub fn set_rate(&mut self, rate: u32) -> Result<(), AudioError> {
+        (self.resampler, self.meter, self.rate) = (Resampler::new(rate)?, Meter::new(rate), rate);
+        Ok(())
+    }
+
+    /// Hears what `capture` has just read. Beside it, `lost` frames never arrived.
+    pub fn hear(&mut self, capture: &Capture, lost: u64) {
+        let now = Instant::now();
+        let samples = capture.side(self.side);
+        let mut audio = Vec::new();
+        self.meter.push(&samples);
+        self.resampler.push(&samples, &mut audio);
+
+        // A card loses samples before those it delivers, and a full ring after those it holds.
+        if lost > 0 {
+            self.last_overrun = Some(now);
+            self.note_gap();
+        }
+        self.push_with_controls(&audio, now);
+        if lost > 0 {
+            self.note_gap();
+        }
+        self.pass_on(now);
+        self.set_keyed(self.receiver.keyed_since().is_some());
+
+        self.reporter.update(|status| {
+            (status.level_db, status.clipping) = (self.meter.level_db(), self.meter.is_clipping());
+            status.busy = self.is_keyed;
+            status.lost_samples += lost;
+            status.received_seconds += samples.len() as f64 / f64::from(self.rate);
+        });
+        self.check_health(now);
+    }
+
+    /// Keeps up with the serial port while there is no audio.
+    pub fn follow_controls(&mut self) {
+        self.push_with_controls(&[], Instant::now());
+    }
+
+    /// Some audio is missing here, so the speech around it must not be taken as whole.
+    pub fn note_gap(&mut self) {
+        self.receiver.handle(Control::AudioLost);
+    }
+
+    /// The audio has stopped: reports what was being said.
+    pub fn finish(&mut self) {
+        let fresh = Resampler::new(self.rate).expect("this rate was accepted before");
+        let mut rest = Vec::new();
+        std::mem::replace(&mut self.resampler, fresh).finish(&mut rest);
+        self.receiver.push(&rest);
+        self.receiver.finish();
+        self.pass_on(Instant::now());
+        self.set_keyed(false);
+        self.reporter.update(|status| status.busy = false);
+    }
+
+    /// `audio` ends at `now`. After a delay it is long, and each control belongs at its own place.
+    fn push_with_controls(&mut self, mut audio: &[f32], now: Instant) {
+        for (at, control) in self.controls.try_iter() {
+            let later = (now.duration_since(at).as_secs_f32() * SAMPLE_RATE as f32) as usize;
+            let (before, after) = audio.split_at(audio.len().saturating_sub(later));
+            self.receiver.push(before);
+            self.receiver.handle(control);
+            audio = after;
+        }
+        self.receiver.push(audio);
+    }
+
+    /// Times are counted back from `now`, because a sound card's clock drifts from the gateway's.
+    fn pass_on(&mut self, now: Instant) {
+        let position = self.receiver.position();
+        let instant_of = |offset| now.checked_sub(position.saturating_sub(offset)).unwrap_or(now);
+        while let Some(reception) = self.receiver.poll() {
+            match reception {
+                Reception::Signal(signal) => {
+                    let at = instant_of(signal.at);
+                    self.reporter.send(|channel| Report::Signal { channel, at, signal });
+                }
+                Reception::Transmission(transmission) => {
+                    // A pipe may run faster than time, and a reply must still follow its question.
+                    let started = instant_of(transmission.start);
+                    let started = self.last_ended.map_or(started, |ended| started.max(ended));
+                    let ended = now.min(started + transmission.duration());
+                    self.last_ended = Some(ended).filter(|_| !transmission.partial);
+                    self.reporter.send(|channel| Report::Transmission {
+                        channel,
+                        started,
+                        transmission,
+                    });
+                    self.is_keyed = false;
+                }
+            }
+        }
+    }
+
+    fn set_keyed(&mut self, is_keyed: bool) {
+        match (std::mem::replace(&mut self.is_keyed, is_keyed), is_keyed) {
+            (false, true) => self.reporter.send(|channel| Report::Keyed { channel }),
+            (true, false) => self.reporter.send(|channel| Report::Unkeyed { channel }),
+            _ => {}
+        }
+    }
+
+    fn check_health(&mut self, now: Instant) {
+        if self.meter.is_clipping() {
+            self.last_clipped = Some(now);
+        }
+        let is_recent = |last: Option<Instant>, shown| last.is_some_and(|last| now < last + shown);
+        let reporter = &self.reporter;
+        reporter.clear(Part::Audio);
+        reporter.raise_while(is_recent(self.last_overrun, OVERRUN_SHOWN), Part::Overrun, || {
+            "samples were lost because the machine fell behind: give it less to do, or raise the \
+             channel's `period`"
+                .into()
+        });
+        reporter.raise_while(
+            self.receiver.quiet_for() >= self.silence_limit,
+            Part::Silence,
+            || {
+                let limit = SignedDuration::try_from(self.silence_limit).unwrap_or_default();
+                format!(
+                    "nothing has been heard for {limit:#}: ask for a radio check, then check the \
+                 donor's power, channel, volume and audio cable"
+                )
+            },
+        );
+        reporter.raise_while(self.receiver.is_stuck(), Part::StuckMicrophone, || {
+            "a microphone or a carrier is stuck open, so other crews may not get through: find \
+             the radio. What it sends is still searched for Code 200"
+                .into()
+        });
+        reporter.raise_while(is_recent(self.last_clipped, CLIPPING_SHOWN), Part::Clipping, || {
+            "the audio is clipping, which harms recognition: turn down the donor's volume or the \
+             input's gain"
+                .into()
+        });
+    }
+}

@@ -1,0 +1,125 @@
+//! `code15 doctor`: tries each thing that the gateway needs, and changes nothing.
+
+mod machine;
+mod radios;
+
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::json;
+
+use crate::config::{Config, ConfigArgs};
+use crate::terminal::printable;
+
+#[derive(clap::Args)]
+pub struct DoctorArgs {
+    #[command(flatten)]
+    config: ConfigArgs,
+    /// The roster to check, in place of the configuration's
+    #[arg(long, value_name = "CSV")]
+    roster: Option<PathBuf>,
+    /// The speech model to check, in place of the configuration's
+    #[arg(long, value_name = "NAME_OR_PATH")]
+    model: Option<String>,
+    /// How long to listen to the radios. Transmit meanwhile, to check the level
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=600))]
+    seconds: u64,
+    /// Print JSON Lines, a line for each check
+    #[arg(long)]
+    json: bool,
+}
+
+impl DoctorArgs {
+    /// Fails if any check does. A warning is no failure.
+    pub fn run(self) -> ExitCode {
+        let mut findings = Findings { is_json: self.json, warnings: 0, failures: 0 };
+        let mut config = match self.config.load() {
+            Ok(config) => {
+                match &self.config.config {
+                    Some(path) => findings.ok("configuration", path.display()),
+                    None => findings.ok("configuration", "the defaults: name a file with --config"),
+                }
+                Some(config)
+            }
+            Err(error) => {
+                findings.fail("configuration", format_args!("{error:#}. Correct the file"));
+                None
+            }
+        };
+        if let Some(config) = &mut config {
+            config.roster = self.roster.or(config.roster.take());
+            machine::check_files(config, &mut findings);
+        }
+        let config_or_defaults = config.clone().unwrap_or_else(Config::default);
+        if machine::check_cpu(&mut findings) {
+            let model = self.model.unwrap_or(config_or_defaults.recognition.model);
+            machine::check_model(&model, &mut findings);
+        }
+        if let Some(config) = config {
+            radios::check(&config.channels, Duration::from_secs(self.seconds), &mut findings);
+        }
+        findings.sum_up()
+    }
+}
+
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Status {
+    Ok,
+    Warning,
+    Failed,
+}
+
+/// Prints each finding as it is made. A warning or a failure ends with how to mend it.
+struct Findings {
+    is_json: bool,
+    warnings: usize,
+    failures: usize,
+}
+
+impl Findings {
+    fn ok(&mut self, check: &str, message: impl Display) {
+        self.print(Status::Ok, check, message);
+    }
+
+    fn warn(&mut self, check: &str, message: impl Display) {
+        self.warnings += 1;
+        self.print(Status::Warning, check, message);
+    }
+
+    fn fail(&mut self, check: &str, message: impl Display) {
+        self.failures += 1;
+        self.print(Status::Failed, check, message);
+    }
+
+    fn note(&self, text: impl Display) {
+        if !self.is_json {
+            outln!("{text}");
+        }
+    }
+
+    fn print(&self, status: Status, check: &str, message: impl Display) {
+        let message = message.to_string();
+        if self.is_json {
+            return outln!("{}", json!({"check": check, "status": status, "message": message}));
+        }
+        let mark = match status {
+            Status::Ok => ::console::style("ok     ").green(),
+            Status::Warning => ::console::style("warning").yellow(),
+            Status::Failed => ::console::style("FAILED ").red().bold(),
+        };
+        outln!("{mark} {:<14} {}", printable(check), printable(&message));
+    }
+
+    fn sum_up(self) -> ExitCode {
+        self.note(match (self.failures, self.warnings) {
+            (0, 0) => "\nEverything is in order.".into(),
+            (0, warnings) => format!("\nThe gateway can run. Warnings: {warnings}."),
+            (failures, warnings) => format!("\nTo mend: {failures}. Warnings: {warnings}."),
+        });
+        if self.failures == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    }
+}

@@ -1,0 +1,140 @@
+//! A channel's faults and meter, and the way its news reaches the gateway.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use serde::Serialize;
+
+use super::Report;
+
+const SILENCE_DB: f32 = -120.0;
+
+/// What can go wrong with a channel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Part {
+    Audio,
+    Serial,
+    Overrun,
+    Silence,
+    StuckMicrophone,
+    Clipping,
+}
+
+impl Part {
+    /// As it appears in events, such as `audio:EMS 1`.
+    pub fn of(self, channel: &str) -> String {
+        let part = match self {
+            Self::Audio => "audio",
+            Self::Serial => "serial",
+            Self::Overrun => "overrun",
+            Self::Silence => "silence",
+            Self::StuckMicrophone => "stuck_microphone",
+            Self::Clipping => "clipping",
+        };
+        format!("{part}:{channel}")
+    }
+
+    fn is_deafness(self) -> bool {
+        !matches!(self, Self::StuckMicrophone | Self::Clipping)
+    }
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct ChannelStatus {
+    pub name: String,
+    /// Over the last 100 ms, from -120 for silence to 0 at full scale.
+    pub level_db: f32,
+    pub busy: bool,
+    pub clipping: bool,
+    /// False while the channel may be missing transmissions or signals.
+    pub healthy: bool,
+    /// Since the start, at the device's own rate.
+    pub lost_samples: u64,
+    #[serde(skip)]
+    pub(super) received_seconds: f64,
+}
+
+/// The state of every channel, for whoever wants to show it.
+#[derive(Clone)]
+pub struct Meters(Arc<[Arc<Reporter>]>);
+
+impl Meters {
+    pub(super) fn new(reporters: Vec<Arc<Reporter>>) -> Self {
+        Self(reporters.into())
+    }
+
+    pub fn read(&self) -> Vec<ChannelStatus> {
+        self.0.iter().map(|reporter| reporter.lock().status.clone()).collect()
+    }
+}
+
+/// Shared by a channel's audio and serial threads.
+pub struct Reporter {
+    name: String,
+    report: Arc<dyn Fn(Report) + Send + Sync>,
+    state: Mutex<State>,
+}
+
+struct State {
+    status: ChannelStatus,
+    /// Whether each part that has been reported on is at fault.
+    faults: BTreeMap<Part, bool>,
+}
+
+impl Reporter {
+    pub fn new(name: &str, report: Arc<dyn Fn(Report) + Send + Sync>) -> Self {
+        let status = ChannelStatus {
+            name: name.into(),
+            level_db: SILENCE_DB,
+            busy: false,
+            clipping: false,
+            healthy: false,
+            lost_samples: 0,
+            received_seconds: 0.0,
+        };
+        Self { name: name.into(), report, state: Mutex::new(State { status, faults: [].into() }) }
+    }
+
+    /// Sends the report that `with_name` makes from the channel's name.
+    pub fn send(&self, with_name: impl FnOnce(String) -> Report) {
+        (self.report)(with_name(self.name.clone()));
+    }
+
+    pub fn update(&self, change: impl FnOnce(&mut ChannelStatus)) {
+        change(&mut self.lock().status);
+    }
+
+    pub fn raise(&self, part: Part, detail: impl FnOnce() -> String) {
+        if self.change_fault(part, true) {
+            self.send(|channel| Report::Fault { part: part.of(&channel), detail: detail() });
+        }
+    }
+
+    pub fn clear(&self, part: Part) {
+        if self.change_fault(part, false) {
+            self.send(|channel| Report::Recovered { part: part.of(&channel) });
+        }
+    }
+
+    pub fn raise_while(&self, is_at_fault: bool, part: Part, detail: impl FnOnce() -> String) {
+        if is_at_fault { self.raise(part, detail) } else { self.clear(part) }
+    }
+
+    /// Says whether this is news.
+    fn change_fault(&self, part: Part, is_at_fault: bool) -> bool {
+        let State { status, faults } = &mut *self.lock();
+        if faults.insert(part, is_at_fault) == Some(is_at_fault) {
+            return false;
+        }
+        status.healthy = faults.contains_key(&Part::Audio)
+            && !faults.iter().any(|(part, &is_at_fault)| is_at_fault && part.is_deafness());
+        if (part, is_at_fault) == (Part::Audio, true) {
+            (status.level_db, status.busy, status.clipping) = (SILENCE_DB, false, false);
+        }
+        true
+    }
+
+    fn lock(&self) -> MutexGuard<'_, State> {
+        self.state.lock().expect("a panic ends the process")
+    }
+}
