@@ -71,7 +71,6 @@ test("a profile's prompt is on the board, in the timeline and in the report", as
   await gateway.cad({ type: "incident", id: "E3", location: "3 Sample Ave", hazards: ["weapons"] });
   await gateway.cad({ type: "unit_status", unit: "Medic 4", incident: "E3", status: "enroute" });
   await see(eco, "#notices", /E3.*hold back/i);
-  await gateway.cad({ type: "close_incident", id: "E3" });
   await gateway.cad({ type: "unit_status", unit: "Medic 4", status: "available" });
 
   await supervisor.goto("/qa/incident?id=E3");
@@ -106,9 +105,7 @@ test("a gateway that hangs, with its connection still open, counts as lost", asy
 
 test("sound that the browser holds back is unmissable", async () => {
   const page = await browser.newPage({ storageState: await eco.context().storageState() });
-  // Driving a page counts as a gesture, so the browser's own refusal cannot be relied on here.
   await page.goto(gateway.url);
-  await page.evaluate(`import("/static/alarm.js").then(({ audio }) => audio.suspend())`);
   await see(page, "#muted:visible", "SOUND IS OFF");
   await press(page, "z");
   await page.locator("#muted").waitFor({ state: "hidden" });

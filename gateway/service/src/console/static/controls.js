@@ -74,8 +74,9 @@ function answer({ field, kind, required }, form) {
  * Asks for a control's inputs, or just for confirmation, and sends it. Enter confirms.
  * @param {Control} control
  * @param {string} about Whom or what it concerns, shown so that it cannot go to the wrong crew.
+ * @param {string} [context] The prompt or question that it answers.
  */
-export function openControl({ label, message, inputs }, about) {
+export function openControl({ label, message, inputs }, about, context) {
   const title = about ? `${about}: ${label}` : label;
   const error = el("p", { class: "message danger", role: "alert", hidden: true });
   const confirm = el("button", { class: "primary" }, "Confirm", keyCap("Enter"));
@@ -92,7 +93,7 @@ export function openControl({ label, message, inputs }, about) {
     error,
     el("div", { class: "row" }, confirm, cancel),
   );
-  const dialog = openDialog(title, form);
+  const dialog = openDialog(title, context && el("p", {}, context), form);
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;
     if (event.repeat || event.target instanceof HTMLSelectElement) event.preventDefault();

@@ -14,7 +14,7 @@ export function showNotices(notices) {
   if ([...urgent].some((id) => !known.has(id))) chime();
   byId("notices-panel").hidden = notices.length === 0;
   setText(byId("notices-tally"), `${urgent.size} to do now · ${notices.length} in all`);
-  sync(byId("notices"), notices, (notice) => notice.id, item);
+  sync(byId("notices"), notices, (notice) => `${notice.id} ${notice.text}`, item);
 }
 
 /** @param {Notice} notice */
@@ -23,7 +23,7 @@ function item(notice) {
   const buttons = notice.controls.map((control) =>
     el(
       "button",
-      { "data-focus": `${notice.id} ${control.label}`, click: () => openControl(control, about) },
+      { "data-focus": `${notice.id} ${control.label}`, click: () => openControl(control, about, notice.text) },
       control.label,
     ),
   );
