@@ -1,9 +1,11 @@
+use code15_journal::{Batch, Journal, Recording};
+use jiff::{Timestamp, ToSpan};
 use reqwest::blocking::{Client, RequestBuilder};
 use reqwest::redirect::Policy;
 use serde_json::json;
 
 use super::{PASSWORD, add_user, run};
-use crate::harness::{Gateway, client_builder};
+use crate::harness::{Gateway, Setup, client_builder};
 
 /// A browser, as far as cookies go.
 pub struct Desk {
@@ -167,5 +169,33 @@ fn bad_input_to_the_desk_is_explained() {
     ] {
         assert_eq!(status(qa.get(path)), 400, "{path}");
         assert!(qa.text(path).contains(explanation), "{path}");
+    }
+}
+
+#[test]
+fn on_a_full_disk_an_eco_can_still_log_in_and_act_but_nothing_leaves_unaudited() {
+    let gateway = Gateway::start();
+    add_user(&gateway.setup, "supervisor", "supervisor");
+    gateway.set_disk_full(true);
+    let desk = Desk::at(&gateway.url);
+    assert_eq!(desk.log_in("supervisor", PASSWORD), 303);
+    assert_eq!(status(desk.raise_code_200().header("x-csrf-token", desk.csrf())), 204);
+    assert_eq!(gateway.get_json("/api/v1/alerts")[0]["unit"], "Medic 21");
+    assert!(status(desk.get("/qa/export/transmissions.csv")) >= 500);
+}
+
+#[test]
+fn an_eco_hears_the_shift_but_not_the_archive() {
+    let setup = Setup::new();
+    let recordings: Vec<_> = [1, 30]
+        .map(|hours| Recording::new("EMS 1", Timestamp::now() - hours.hours(), &[0.1; 800]))
+        .into();
+    let paths: Vec<_> = recordings.iter().map(|it| format!("/console/audio/{}", it.id)).collect();
+    let batch = Batch { recordings, ..Batch::default() };
+    Journal::open(setup.path("data")).unwrap().commit(&batch).unwrap();
+    let gateway = setup.start();
+    for (role, expected) in [("eco", [200, 403]), ("qa", [200, 200])] {
+        let desk = Desk::logged_in(&gateway, role);
+        assert_eq!([0, 1].map(|age| status(desk.get(&paths[age]))), expected, "{role}");
     }
 }

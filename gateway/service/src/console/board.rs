@@ -41,6 +41,8 @@ const REST_FACTOR: u32 = 3;
 const LOGIN_CHECK: Duration = Duration::from_secs(5);
 /// As many as the page keeps.
 const LOG_LINES: u64 = 300;
+/// These would bury the radio traffic. Advice and questions have their own panel.
+const NOT_LOGGED: [&str; 3] = ["transmission.revised", "advice.given", "question.asked"];
 const METER_FLOOR_DB: f32 = -60.0;
 
 #[derive(Template)]
@@ -242,9 +244,7 @@ fn log(console: Console, after: Option<u64>) -> impl futures_util::Stream<Item =
                 Ok(spoken.into_iter().filter(|id| has_audio(journal, Some(id))).collect())
             });
             let recorded: HashSet<String> = recorded.await.unwrap_or_default();
-            // A second transcript for every transmission would double the log; the QA desk has them.
-            let shown =
-                events.into_iter().filter(|(_, event)| event.kind() != "transmission.revised");
+            let shown = events.into_iter().filter(|(_, event)| !NOT_LOGGED.contains(&event.kind()));
             stream::iter(shown.map(move |(seq, event)| {
                 let mut line = json!(event.line());
                 line["seq"] = json!(seq);

@@ -56,7 +56,7 @@ impl Stored {
     pub fn line(&self) -> Line {
         let speech = self.is_speech();
         let (text, tone) = self.sentence();
-        let text = match &self.subject {
+        let text = match self.subject.as_deref().or(self.text("incident")) {
             Some(subject) if !speech => format!("{subject}: {text}"),
             _ if speech => text,
             _ => capitalised(&text),

@@ -23,7 +23,10 @@ function item(notice) {
   const buttons = notice.controls.map((control) =>
     el(
       "button",
-      { "data-focus": `${notice.id} ${control.label}`, click: () => openControl(control, about, notice.text) },
+      {
+        "data-focus": `${notice.id} ${control.label}`,
+        click: () => openControl(control, about, notice.text),
+      },
       control.label,
     ),
   );
@@ -37,7 +40,7 @@ function item(notice) {
     el(
       "div",
       { class: "words" },
-      el("b", {}, about),
+      !notice.text.startsWith(about) && el("b", {}, `${about}:`),
       ` ${notice.text} `,
       el("small", { class: "quiet" }, `(${notice.section})`),
       notice.lines.length > 0 &&

@@ -73,7 +73,13 @@ function row(unit) {
       { class: unit.status ? "" : "quiet" },
       unit.status ? inWords(unit.status) : "No status",
     ),
-    el("td", {}, el("span", { class: "quiet" }, unit.incident), " ", unit.location),
+    el(
+      "td",
+      {},
+      el("span", { class: "quiet" }, unit.incident),
+      unit.incident && unit.location && " · ",
+      unit.location,
+    ),
     el("td", {}, unit.flag && tag(unit.flag.text, tone), " ", ...check(unit)),
     el("td", {}, deadline && countdown(deadline)),
   );
