@@ -77,7 +77,7 @@ impl Args {
         config.listen = self.listen.unwrap_or(config.listen);
         config.recognition.model = self.model.unwrap_or(config.recognition.model);
         // Fetched now, with a progress bar, so that the shift does not start without it.
-        code15_asr::Model::open(&config.recognition.model)?;
+        crate::speech::open_model(&config.recognition.model)?;
 
         let runtime = tokio::runtime::Runtime::new()?;
         let outcome = runtime.block_on(async {
