@@ -57,8 +57,7 @@ fn a_unit_contact_and_its_reply_reach_a_webhook() {
     radio.wait_for_command("AT+CTSP=1,2,20\r", 1);
     wait_until_healthy(&gateway);
 
-    // The reply has no call sign, so only the serial port can say whose it is.
-    for (talker, words) in [(1, "contact-medic-21"), (21, "code-15-no-call-sign")] {
+    for (talker, words) in [(1, "contact-medic-21"), (21, "code-15")] {
         play(&server, &silence(0.5), &[]);
         radio.say(&format!("\r\n+CTXG: 1,3,0,0,0,{talker}\r\n"));
         play(&server, &clip(words), &clip(words));
@@ -66,7 +65,10 @@ fn a_unit_contact_and_its_reply_reach_a_webhook() {
     }
     assert_eq!(webhook.wait_for_event("check.asked", |_| true)["subject"], "Medic 21");
     assert_eq!(webhook.wait_for_event("check.confirmed", |_| true)["subject"], "Medic 21");
-    assert_eq!(of_type(&webhook.events(), "alert.raised").len(), 0);
+    let events = webhook.events();
+    let heard = of_type(&events, "transmission.heard");
+    assert_eq!(heard.iter().map(|event| &event["data"]["radio_id"]).collect::<Vec<_>>(), ["1", "21"]);
+    assert_eq!(of_type(&events, "alert.raised").len(), 0);
 
     radio.say("\r\n+CTSDSR: 13,31,0,1,0,16\r\n0000\r\n");
     let alert = webhook.wait_for_event("alert.raised", |event| event["subject"] == "Medic 31");
