@@ -9,7 +9,7 @@ use super::audio_server::AudioServer;
 use super::serial_radio::SerialRadio;
 use super::sounds::{clip, roster, s16le, silence};
 use super::{wait_for_channel, wait_for_emergency, wait_for_fault};
-use crate::harness::{Gateway, Receiver, Setup, of_type};
+use crate::harness::{Gateway, Receiver, Setup, of_type, wait_for};
 
 const TAIT_MODEL: &str = "m0813203.02A2\r.";
 
@@ -26,7 +26,7 @@ pub fn play(server: &AudioServer, left: &[f32], right: &[f32]) {
         .spawn()
         .expect("pacat is installed");
     let frame = |n: usize| [left, right].map(|side| side.get(n).copied().unwrap_or(0.0));
-    let frames = (0..left.len().max(right.len()) + SAMPLE_RATE as usize / 10).flat_map(frame);
+    let frames = (0..left.len().max(right.len()) + SAMPLE_RATE as usize / 3).flat_map(frame);
     player.stdin.take().unwrap().write_all(&s16le(&frames.collect::<Vec<_>>())).unwrap();
     assert!(player.wait().unwrap().success());
 }
@@ -35,8 +35,16 @@ fn wait_until_healthy(gateway: &Gateway) {
     wait_for_channel(gateway, "a healthy channel", |channel| channel["healthy"] == true);
 }
 
-fn emergency(unit: u16) -> Vec<f32> {
-    [silence(0.2), Packet::emergency(unit).to_audio(SAMPLE_RATE)].concat()
+/// Like real radios they try again, because a starved audio server may drop what it plays.
+fn press_buttons(server: &AudioServer, gateway: &Gateway, left: u16, right: u16) {
+    let burst = |unit| [silence(0.2), Packet::emergency(unit).to_audio(SAMPLE_RATE)].concat();
+    wait_for("the emergencies", || {
+        play(server, &burst(left), &burst(right));
+        let events = gateway.events();
+        let alerts = of_type(&events, "alert.raised");
+        let is_heard = |unit| alerts.iter().any(|a| a["data"]["radio_id"] == format!("{unit:04X}"));
+        (is_heard(left) && is_heard(right)).then_some(())
+    });
 }
 
 #[test]
@@ -87,7 +95,7 @@ fn left_and_right_are_two_radios() {
     "#;
     let gateway = server.serve(Setup::new().roster(&roster()).config(channels)).start();
     wait_until_healthy(&gateway);
-    play(&server, &emergency(0x21), &emergency(0x31));
+    press_buttons(&server, &gateway, 0x21, 0x31);
     assert_eq!(wait_for_emergency(&gateway, "Medic 21")["data"]["channel"], "North");
     assert_eq!(wait_for_emergency(&gateway, "Medic 31")["data"]["channel"], "South");
 }
@@ -125,7 +133,7 @@ fn the_card_and_the_port_are_taken_away_and_brought_back() {
     wait_for_fault(&gateway, "fault.cleared", "audio:EMS 1");
     wait_for_fault(&gateway, "fault.cleared", "serial:EMS 1");
     assert!(radio.commands().starts_with("f03041A2\r"), "{:?}", radio.commands());
-    play(&server, &emergency(0x31), &emergency(0x31));
+    press_buttons(&server, &gateway, 0x31, 0x31);
     wait_for_emergency(&gateway, "Medic 31");
 
     radio.say(&tait_frame('p', "1F"));
