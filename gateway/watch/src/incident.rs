@@ -16,6 +16,8 @@ use crate::{Refusal, Settings, Watch};
 pub(crate) const MOST_INCIDENTS: usize = 50_000;
 /// How long an incident with no units is remembered. Transfers are booked days ahead.
 const MEMORY: SignedDuration = SignedDuration::from_hours(72);
+/// The same, once units have been and gone.
+const MEMORY_WHEN_DONE: SignedDuration = SignedDuration::from_hours(6);
 /// How long its advice stays on the board while nobody is assigned and nothing changes.
 const ON_THE_BOARD: SignedDuration = SignedDuration::from_hours(1);
 
@@ -102,7 +104,8 @@ impl Record for Incident {
     }
 
     fn expiry(&self, _: &Settings) -> Option<Timestamp> {
-        (self.units.is_empty() && self.hold.is_none()).then(|| self.updated + MEMORY)
+        let memory = if self.reached { MEMORY_WHEN_DONE } else { MEMORY };
+        (self.units.is_empty() && self.hold.is_none()).then(|| self.updated + memory)
     }
 }
 

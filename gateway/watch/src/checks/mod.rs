@@ -144,7 +144,8 @@ impl Watch {
         clearance: Clearance,
         heard: Option<&Evidence>,
     ) {
-        if !self.is_fresh(unit, spoken) || !self.presume_on_scene(unit) {
+        let on_record = matches!(clearance, Clearance::Person(..));
+        if !self.is_fresh(unit, spoken) || !(self.presume_on_scene(unit) || on_record) {
             return;
         }
         let settings = self.settings.clone();

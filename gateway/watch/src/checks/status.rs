@@ -76,8 +76,10 @@ impl Watch {
             self.emit(origin.at, Some(unit), what);
         }
         let ended = status.ends_call() && (was_on_call || was.is_none());
-        let still_presumed = status.is_responding() && !(new_call && was_on_call);
-        self.review_duty(unit, new_call && was_on_call || ended, still_presumed, origin);
+        // "Staging" or "on scene" on the radio is no proof that the last call is over.
+        let reassigned = new_call && origin.source == Source::Cad;
+        let still_presumed = status.is_responding() && !reassigned;
+        self.review_duty(unit, reassigned && was_on_call || ended, still_presumed, origin);
 
         let incident = incident.filter(|_| !status.ends_call());
         if status.ends_call() {

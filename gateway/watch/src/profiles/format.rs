@@ -47,6 +47,8 @@ pub(crate) struct Hear {
     /// An alert to raise at any time and from anybody, as for the emergency button.
     pub alarm: Option<String>,
     pub order: Option<Order>,
+    #[serde(default)]
+    pub voice: Grammar,
     /// Whose order it passes on, if not the speaker's own.
     pub from: Option<Giver>,
     /// Whom the order is for, when no call sign says.
@@ -64,6 +66,19 @@ pub(crate) enum About {
     Named,
     /// Every unit on the incident.
     All,
+}
+
+/// How an order's wording relates the speaker to the other units named.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Grammar {
+    /// "Medic 21, downgrade": it is for them.
+    #[default]
+    Command,
+    /// "Medic 21, we're downgrading": it is for those named after it, or else the speaker.
+    Statement,
+    /// "Cancelled by Engine 5": the unit named after it gave the order.
+    Passive,
 }
 
 /// The responding units of one type or level, or with neither given, all of them.

@@ -4,15 +4,15 @@ use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use super::facts::{Facts, facts};
-use super::format::{Group, Hear};
+use super::format::{Grammar, Group, Hear};
 use super::hearing::Parties;
 use super::review::{Effect, Standing, clock};
 use super::rules::Scope;
-use crate::Watch;
 use crate::alerts::{Evidence, Raise};
 use crate::message::fields::plain;
 use crate::radio::Speech;
 use crate::words::{Giver, Order, Status, Word};
+use crate::{Finding, Watch, What};
 
 /// Orders that wait for an answer, for each incident.
 const MOST_WAITING: usize = 16;
@@ -41,22 +41,33 @@ impl Watch {
         speech: &Speech,
         parties: &Parties,
     ) {
-        let (giver, from) = match (hear.from, &parties.crew) {
+        let (before, after) = self.named_around(speech, &hear.phrase);
+        let after: Vec<String> =
+            after.into_iter().filter(|it| parties.others.contains(it)).collect();
+        let passive = hear.voice == Grammar::Passive;
+        let giving = if passive { after.first() } else { parties.crew.as_ref() };
+        let (giver, from) = match (hear.from, giving) {
             (Some(giver), _) => (giver, name_of(giver)),
             (None, Some(unit)) => (self.giver_of(unit), unit.as_str()),
-            (None, None) if parties.is_dispatcher => (Giver::Dispatcher, parties.speaker_name()),
-            (None, None) => (Giver::Unknown, parties.speaker_name()),
+            (None, None) if parties.is_dispatcher && !passive => {
+                (Giver::Dispatcher, name_of(Giver::Dispatcher))
+            }
+            (None, None) => (Giver::Unknown, name_of(Giver::Unknown)),
         };
         let own = parties.crew.as_ref().and_then(|unit| self.crews.get(unit)?.incident.clone());
         let incident = own.or(parties.incident.clone());
-        let mut targets = match &hear.to {
-            Some(group) => self.members(group, incident.as_deref(), from),
-            None => parties.others.clone(),
+        let mut targets = match (&hear.to, hear.voice) {
+            (Some(group), _) => self.members(group, incident.as_deref(), from),
+            (None, Grammar::Command) => parties.others.clone(),
+            (None, Grammar::Statement) => after.clone(),
+            (None, Grammar::Passive) => {
+                before.into_iter().filter(|it| parties.others.contains(it)).collect()
+            }
         };
         let mut described = Facts::new();
         if targets.is_empty() {
             let speaker =
-                parties.crew.as_deref().filter(|_| giver != Giver::Police || hear.from.is_some());
+                parties.crew.as_deref().filter(|unit| self.giver_of(unit) != Giver::Police);
             let group = hear.to.as_ref();
             targets.push(
                 group.map(|it| &*it.name).or(speaker).unwrap_or("the responding units").into(),
@@ -121,10 +132,32 @@ impl Watch {
     }
 
     fn take_order(&mut self, incident: Option<&str>, given: GivenOrder) {
+        let known = incident.and_then(|id| self.work_out(id)).map(|(facts, _)| facts);
+        let mut questions = Vec::new();
+        if self.judge_order(incident, &given, &known.unwrap_or_default(), &mut questions) {
+            return;
+        }
+        if let Some(Standing { finding, .. }) = questions.first() {
+            let text = format!(
+                "{} to {}: {}, to be judged once a question is answered",
+                given.from, given.to, given.order
+            );
+            let transmission = given.heard.as_ref().and_then(|heard| heard.transmission.clone());
+            let finding = Finding {
+                value: Some("open".into()),
+                text,
+                transmission,
+                by: given.by.clone(),
+                ..finding.clone()
+            };
+            self.emit_finding(
+                incident,
+                self.subject_of_order(&given).as_deref(),
+                What::ProcedureLogged(finding),
+            );
+        }
         let Some(id) = incident else {
-            // With no incident there is nowhere to keep it until its questions are answered.
-            let mut questions = Vec::new();
-            self.judge_order(None, &given, &Facts::new(), &mut questions);
+            // With no incident there is nowhere to keep it until then.
             return questions.iter().for_each(|question| self.report_standing(None, question));
         };
         let waiting = &mut self.incident_mut(id).orders;
@@ -145,6 +178,12 @@ impl Watch {
         }
     }
 
+    fn subject_of_order(&self, given: &GivenOrder) -> Option<String> {
+        let is_unit =
+            |name: &&String| self.crews.get(*name).is_some() || self.roster.unit(name).is_some();
+        [&given.from, &given.to].into_iter().find(is_unit).cloned()
+    }
+
     fn judge_order(
         &mut self,
         id: Option<&str>,
@@ -152,9 +191,7 @@ impl Watch {
         known: &Facts,
         questions: &mut Vec<Standing>,
     ) -> bool {
-        let is_unit =
-            |name: &&String| self.crews.get(*name).is_some() || self.roster.unit(name).is_some();
-        let subject = [&given.from, &given.to].into_iter().find(is_unit).cloned();
+        let subject = self.subject_of_order(given);
         let mut all = known.clone();
         let to = self.unit_facts(&given.to).into_iter().chain(given.described.clone());
         all.extend(to.map(|(name, value)| (format!("to.{name}"), value)));
@@ -172,8 +209,8 @@ impl Watch {
             ("own", (given.from == given.to).into()),
             ("with_patient", given.with_patient.into()),
             ("time", clock(given.at)),
-            ("unit", subject.clone().into()),
         ]));
+        all.extend(subject.clone().map(|unit| ("unit".into(), unit.into())));
         let asked = questions.len();
         if !self.apply_tables(Scope::Order, &mut all, questions) {
             let found = questions.split_off(asked).into_iter();

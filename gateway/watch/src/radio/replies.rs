@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Moment, Pending, Speech, Transmission};
 use crate::alerts::{Evidence, Raise};
-use crate::checks::{Check, Clearance};
+use crate::checks::{Check, Clearance, Crew};
 use crate::event::rounded;
 use crate::words::{Cause, How};
 use crate::{Watch, What};
@@ -143,7 +143,9 @@ impl Watch {
                 let anybody = (named.is_empty() || claims_safety).then(|| self.crews.values());
                 let here = |ask: &Ask| undoubted(ask) && ask.is_on(&speech.transmission.channel);
                 (named.iter().filter_map(|unit| latest(unit, &undoubted)).max()).or_else(|| {
-                    let asked = anybody?.filter(|crew| !crew.asks.is_empty());
+                    let awaited =
+                        |crew: &&Crew| crew.asks.iter().any(|ask| ask.awaits(speech.moment));
+                    let asked = anybody?.filter(awaited);
                     asked.filter_map(|crew| latest(&crew.unit, &here)).max()
                 })
             }

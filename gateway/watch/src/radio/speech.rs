@@ -121,11 +121,30 @@ impl Watch {
     /// Another unit may relay the question, but a crew that repeats it is not asking itself.
     fn hear_question(&mut self, speech: &Speech) {
         let own = speech.radio_id().map(|id| self.subject_of(id));
-        for unit in speech.heard.named() {
-            if own.as_deref() != Some(unit) {
-                self.ask(unit, question_in(speech));
+        // "Medic 21, Unit Contact. Medic 31 is on its way to you" asks only the first.
+        let (before, after) = match speech.heard.named()[..] {
+            [only] => (vec![only.into()], Vec::new()),
+            _ => self.named_around(speech, UNIT_CONTACT),
+        };
+        for unit in if before.is_empty() { after } else { before } {
+            if own.as_ref() != Some(&unit) {
+                self.ask(&unit, question_in(speech));
             }
         }
+    }
+
+    /// The units named before a phrase, and those named only after it. A call sign that came from
+    /// the audio rather than the transcript has no place, and counts as before.
+    pub(crate) fn named_around(&self, speech: &Speech, phrase: &str) -> (Vec<String>, Vec<String>) {
+        let named = speech.heard.named().into_iter().map(String::from);
+
+        let reading = self.phrasebook.read(speech.heard.transcript(), &self.roster);
+        let places = |name: &str| {
+            let claims = reading.claims().iter().filter(|claim| claim.name == name);
+            claims.map(|claim| claim.bytes.start).collect::<Vec<_>>()
+        };
+        let last = places(phrase).pop().unwrap_or(usize::MAX);
+        named.partition(|unit| places(unit).first().is_none_or(|&place| place < last))
     }
 
     /// A Unit Contact whose call sign was lost belongs to the crew that answers it straight away.

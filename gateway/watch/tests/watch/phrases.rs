@@ -65,8 +65,8 @@ fn arrival() {
 #[test]
 fn response_modes() {
     assert_heard(&[
-        ("Dispatch, Medic 21, responding hot", "upgrade"),
-        ("Dispatch, Medic 21, running cold", "downgrade"),
+        ("Dispatch, Medic 21, responding hot", "upgrading"),
+        ("Dispatch, Medic 21, running cold", "downgrading"),
         ("Dispatch, Medic 21, patient is hot to the touch", ""),
         ("Dispatch, Medic 21, do not downgrade", ""),
         ("Dispatch, Medic 21, code 69 hot", "code_69_hot"),

@@ -90,6 +90,35 @@ fn a_report_without_proof_never_stops_a_transfers_timer() {
 }
 
 #[test]
+fn the_wording_says_who_gave_an_order_to_whom() {
+    let engine = "0505";
+    let orders = [
+        (MEDIC_21, "Engine 5, Medic 21, closer unit, responding hot", None),
+        (NO_ID, "Engine 5, Medic 21, we're downgrading", None),
+        (MEDIC_21, "Dispatch, Medic 21, downgrading Engine 5", Some("before_patient_contact")),
+        (NO_ID, "Engine 5, Medic 21, downgrade", Some("before_patient_contact")),
+        (engine, "Dispatch, Engine 5, cancelled by Medic 21", None),
+        (MEDIC_21, "Dispatch, Medic 21, cancelled by Engine 5", Some("bls_cancel_als")),
+        (DISPATCH, "Medic 21, you are cancelled by Engine 5", Some("bls_cancel_als")),
+        (engine, "Medic 21, cancel", Some("bls_cancel_als")),
+        (engine, "Dispatch, Engine 5, cancel the ambulance", Some("bls_cancel_als")),
+        (engine, "Dispatch, Engine 5, cancel all other units", Some("bls_cancel_als")),
+        (engine, "Dispatch, Engine 5, we are cancelled", None),
+        (DISPATCH, "Medic 21, cancel", None),
+        (MEDIC_21, "Dispatch, Medic 21, cancelled by police", Some("police_cancel")),
+        ("0909", "Medic 21, Police 9, you can downgrade", None),
+        (NO_ID, "Truck 88 was cancelled by police", None),
+    ];
+    for (radio, words, flagged) in orders {
+        let mut desk = Desk::with_profiles();
+        desk.status("Medic 21", "E1", "enroute").status("Engine 5", "E1", "enroute");
+        let expected = flagged.map(|reason| format!("forbidden_order/{reason}"));
+        assert_eq!(desk.say(radio, words).raised(), Vec::from_iter(expected), "{words}");
+        assert!(!desk.of_type("procedure.logged").is_empty(), "{words}");
+    }
+}
+
+#[test]
 fn a_held_event_is_let_go_when_it_is_recoded_or_an_exclusion_comes_to_light() {
     for change in [json!({"determinant": "26C01"}), json!({"exposed": true}), json!({"age": 70})] {
         let mut desk = holding();

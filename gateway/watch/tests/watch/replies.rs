@@ -140,6 +140,20 @@ fn the_dispatcher_and_other_units_neither_answer_nor_alert() {
 }
 
 #[test]
+fn a_unit_that_is_only_mentioned_is_not_asked() {
+    let questions = [
+        ("Medic 21, Unit Contact. Medic 31 is on its way to you", vec!["Medic 21"]),
+        ("Medic 21, Medic 31, Unit Contact", vec!["Medic 21", "Medic 31"]),
+        ("Unit Contact, Medic 31", vec!["Medic 31"]),
+    ];
+    for (words, units) in questions {
+        let mut desk = Desk::new();
+        let asked = desk.say(DISPATCH, words).of_type("check.asked");
+        assert_eq!(asked.iter().flat_map(|event| &event.subject).collect::<Vec<_>>(), units);
+    }
+}
+
+#[test]
 fn a_failed_recognition_in_the_window_is_unclear() {
     let mut desk = asked();
     let reply = desk.transmission(MEDIC_21, 104);

@@ -103,6 +103,18 @@ fn a_crew_that_gives_code_15_without_marking_its_arrival_is_watched() {
 }
 
 #[test]
+fn only_proof_or_a_status_ends_a_presumed_scene() {
+    let mut desk = Desk::with_profiles();
+    desk.say(MEDIC_21, "Dispatch, Medic 21, transporting").say(MEDIC_21, CODE_15);
+    desk.say(MEDIC_21, "Dispatch, Medic 21, staging");
+    assert_eq!(desk.next_check("Medic 21"), Some(20 * MINUTE));
+
+    let mut desk = Desk::new();
+    desk.say(MEDIC_21, CODE_15).status("Medic 21", "E2", "dispatched");
+    assert_eq!(desk.next_check("Medic 21"), None);
+}
+
+#[test]
 fn a_code_15_at_the_station_starts_nothing() {
     let mut desk = Desk::new();
     desk.status("Medic 21", "", "available").say(DISPATCH, UNIT_CONTACT).say(MEDIC_21, CODE_15);
