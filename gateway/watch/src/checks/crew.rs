@@ -66,8 +66,12 @@ impl Crew {
         self.check.as_ref().filter(|check| check.is_open())
     }
 
+    /// Recorders stamp uploads with whole seconds, which can put a reply just before its cause.
     pub fn is_current(&self, spoken: Timestamp) -> bool {
-        Some(spoken) >= self.since
+        let same_second = |since: Timestamp| {
+            spoken.subsec_nanosecond() == 0 && spoken.as_second() == since.as_second()
+        };
+        self.since.is_none_or(|since| spoken >= since || same_second(since))
     }
 
     pub fn require_after(&mut self, time: Timestamp) {

@@ -43,6 +43,7 @@ const FILES: [&[&str]; 4] = [
         ARRIVAL,
         include_str!("../../rules/response-modes-non-emergency.toml"),
         include_str!("../../rules/response-modes-911.toml"),
+        include_str!("../../rules/response-modes-phrases.toml"),
         include_str!("../../rules/response-modes-radio.toml"),
     ],
     &[include_str!("../../rules/medical-on-scene.toml")],

@@ -107,18 +107,21 @@ impl Record for Speech {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Pending(Transmission);
+pub(crate) struct Pending {
+    moment: Moment,
+    transmission: Transmission,
+}
 
 impl Record for Pending {
     const KIND: &'static str = "pending";
     type Key = String;
 
     fn key(&self) -> String {
-        self.0.id.clone()
+        self.transmission.id.clone()
     }
 
     fn expiry(&self, settings: &Settings) -> Option<Timestamp> {
-        Some(self.0.started + settings.late_speech)
+        Some(self.moment.at + settings.late_speech)
     }
 }
 
@@ -137,10 +140,14 @@ impl Watch {
 
     pub(crate) fn receive(&mut self, input: Radio) {
         match input {
-            Radio::Started(transmission) => self.pending.insert(Pending(self.sound(transmission))),
+            Radio::Started(transmission) => {
+                let Speech { moment, transmission, .. } =
+                    self.speech(transmission, Heard::no_speech());
+                self.pending.insert(Pending { moment, transmission });
+            }
             Radio::Heard(transmission, heard) => {
-                let was_pending = self.pending.remove(&transmission.id).is_some();
                 let speech = self.speech(transmission, heard);
+                let was_pending = self.pending.remove(&speech.transmission.id).is_some();
                 self.hear(speech, was_pending);
             }
             Radio::Unreadable(transmission) => {
@@ -165,7 +172,14 @@ impl Watch {
 
     fn speech(&mut self, transmission: Transmission, heard: Heard) -> Speech {
         let transmission = self.sound(transmission);
-        Speech { moment: self.moment(transmission.started), transmission, heard }
+        // It keeps the place that it was given on arrival, however long recognition took.
+        let moment = match self.pending.get(&transmission.id) {
+            Some(Pending { moment, .. }) => {
+                Moment { at: moment.at.min(transmission.started), ..*moment }
+            }
+            None => self.moment(transmission.started),
+        };
+        Speech { moment, transmission, heard }
     }
 
     pub(crate) fn moment(&mut self, at: Timestamp) -> Moment {

@@ -207,7 +207,7 @@ impl Watch {
 
     /// Whether something that may be the reply, begun before `before`, awaits its transcript.
     pub(crate) fn is_pending(&self, unit: &str, ask: &Ask, before: Timestamp) -> bool {
-        self.pending.values().any(|Pending(transmission)| {
+        self.pending.values().any(|Pending { transmission, .. }| {
             let radio = transmission.radio_id.as_ref().and_then(|id| self.roster.by_radio(id));
             (ask.moment.at..before).contains(&transmission.started)
                 && radio.map_or(ask.is_on(&transmission.channel), |radio| radio.name == unit)

@@ -1,7 +1,8 @@
 //! Which speech is the reply, when transcripts come slowly or out of order.
 
 use code15_phrasebook::Heard;
-use code15_watch::{Radio, Transmission};
+use code15_watch::{CadMessage, Radio, Transmission};
+use jiff::SignedDuration;
 use serde_json::json;
 
 use crate::desk::*;
@@ -104,6 +105,32 @@ fn a_recorder_with_a_fast_clock_puts_no_check_off() {
     let mut desk = Desk::on_scene();
     desk.at(60).said(5000, MEDIC_21, CODE_15);
     assert_eq!(desk.next_check("Medic 21"), Some(21 * MINUTE));
+}
+
+#[test]
+fn uploads_keep_their_order_of_arrival_when_their_times_cannot_tell_it() {
+    for spoken in [100, 5000] {
+        let mut desk = Desk::on_scene();
+        let (question, reply) =
+            (desk.transmission(DISPATCH, spoken), desk.transmission(MEDIC_21, spoken));
+        desk.at(100).radio(Radio::Started(question.clone())).radio(Radio::Started(reply.clone()));
+        desk.at(101).transcribe(reply, ROUTINE).at(102).transcribe(question, UNIT_CONTACT);
+        assert_eq!(desk.raised(), ["code_200/deviation"]);
+    }
+}
+
+#[test]
+fn a_stamp_in_whole_seconds_covers_that_second() {
+    for (spoken, confirmed) in [(9, 0), (10, 1)] {
+        let mut desk = Desk::new();
+        let arrived = json!({"type": "unit_status", "unit": "Medic 21", "status": "arrived"});
+        let arrived = CadMessage::from_json(&arrived).unwrap();
+        desk.watch.handle_cad(time(10) + SignedDuration::from_millis(700), &arrived).unwrap();
+        assert_eq!(
+            desk.at(15).said(spoken, MEDIC_21, CODE_15).times("check.confirmed").len(),
+            confirmed
+        );
+    }
 }
 
 #[test]
