@@ -3,9 +3,14 @@
 //! `docs/recognition.md` follows a transmission through these modules.
 
 pub mod audio;
+mod denoise;
 mod gate;
+mod guided;
 pub mod models;
 mod recognizer;
+mod transcript;
+mod verify;
+mod vocabulary;
 mod whisper;
 
 pub use recognizer::Recognizer;

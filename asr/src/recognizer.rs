@@ -1,14 +1,43 @@
 //! One transmission in, its verified meaning out.
 
 use crate::audio::{SAMPLE_RATE, decode_clip};
-use crate::gate;
-use crate::whisper::{FULL_WINDOW, Model, POSITIONS_PER_SECOND, RecognitionError, Whisper};
-use code15_phrasebook::{ClaimKind, Heard, Phrasebook, Roster, Support, Verdict};
+use crate::denoise::denoised;
+use crate::guided::{self, Lexicon, View};
+use crate::transcript::{Evidence, Part, Piece, Transcript};
+use crate::whisper::{FULL_WINDOW, Model, POSITIONS_PER_SECOND, Pause, RecognitionError, Whisper};
+use crate::{gate, verify};
+use code15_phrasebook::{Heard, Phrasebook, Roster, Verdict};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
+
+const SECOND: usize = SAMPLE_RATE as usize;
+/// Encoding costs more than in proportion to length, and cannot be paused, so longer speech is
+/// heard in stretches.
+const LONGEST_STRETCH: usize = 10 * SECOND;
+/// The narrowest window of each view, in encoder positions. Below 256 accuracy falls away.
+const FIRST_WINDOW: usize = 256;
+const SECOND_WINDOW: usize = 384;
+/// Silence before the second view, which also moves the speech against the encoder's positions.
+const SECOND_VIEW_DELAY: usize = SECOND / 2;
+/// A mean log probability under which whisper is guessing.
+const GUESSING: f32 = -1.2;
+/// Syllables a second under which a transcript may have left something out.
+const TOO_FEW_SYLLABLES: f32 = 1.8;
 
 /// Recognises and verifies speech. Keep one for each thread: they share the [`Model`].
 pub struct Recognizer {
-    whisper: Whisper,
+    model: Model,
+    /// One for each view.
+    whispers: [Whisper; 2],
+    pause: Pause,
+    lexicon: Option<Arc<Lexicon>>,
+}
+
+/// What speech is read against.
+struct Channel<'a> {
+    phrasebook: &'a Phrasebook,
+    roster: &'a Roster,
+    lexicon: Arc<Lexicon>,
 }
 
 impl Recognizer {
@@ -20,12 +49,14 @@ impl Recognizer {
     }
 
     pub fn new(model: &Model, threads: usize) -> Result<Self, RecognitionError> {
-        Ok(Self { whisper: Whisper::new(model, threads)? })
+        let pause: Pause = Arc::new(Mutex::new(Box::new(|| {})));
+        let whisper = || Whisper::new(model, threads, pause.clone());
+        Ok(Self { model: model.clone(), whispers: [whisper()?, whisper()?], pause, lexicon: None })
     }
 
     /// `hook` is called between steps. While it blocks, this recognizer uses no processor time.
     pub fn pause_with(&mut self, hook: impl Fn() + Send + 'static) {
-        self.whisper.pause = Box::new(hook);
+        *self.pause.lock().unwrap_or_else(PoisonError::into_inner) = Box::new(hook);
     }
 
     /// Hears one transmission of 16 kHz samples, quickly enough for a verdict.
@@ -35,41 +66,95 @@ impl Recognizer {
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
-        let Some(samples) = &gate::speech(samples) else {
+        let Some(speech) = gate::speech(samples) else {
             return Ok(Heard::no_speech());
         };
-        let model = self.whisper.model.clone();
-        let positions = samples.len() * POSITIONS_PER_SECOND / SAMPLE_RATE as usize;
-        self.whisper.encode(samples, (positions + 128).clamp(256, FULL_WINDOW))?;
-        let mut tokens = model.opening(" Dispatch, Medic 4, code 7. Ambulance 3, unit contact.");
-        let (mut text, mut steps) = (Vec::new(), Vec::new());
-        while steps.len() < 16 + positions / 8 {
-            let next = self.whisper.next(&tokens)?;
-            let best =
-                (0..=model.end()).max_by(|&a, &b| next[a as usize].total_cmp(&next[b as usize]));
-            let Some(token) = best.filter(|&token| token != model.end()) else { break };
-            tokens.push(token);
-            text.extend(model.spelling(token));
-            steps.push((text.len(), next[token as usize]));
+        let channel = self.channel(phrasebook, roster);
+        let mut transcript = Transcript::default();
+        for stretch in gate::stretches(&speech, LONGEST_STRETCH) {
+            let is_start = transcript.pieces.is_empty();
+            transcript.append(self.hear_stretch(stretch, is_start, &channel)?);
         }
-        let text = String::from_utf8_lossy(&text);
-        Ok(phrasebook.read(text.trim(), roster).verify(|claim| {
-            let last = steps.iter().find(|(end, _)| *end > claim.bytes.end);
-            let confidence = last.map_or(0.0, |(_, log)| log.exp());
-            let needed = if claim.kind == ClaimKind::Proof { 0.85 } else { 0.3 };
-            Support { verified: confidence > needed, confidence }
-        }))
+        Ok(channel.verified(&transcript))
     }
 
-    /// The slow second stage: a better transcript for the record. It may hear an alarm that
-    /// [`hear`](Self::hear) missed, but it never proves anything.
+    /// Spends a second view only on doubt.
+    fn hear_stretch(
+        &mut self,
+        speech: &[f32],
+        is_start: bool,
+        channel: &Channel,
+    ) -> Result<Transcript, RecognitionError> {
+        let [first, second] = &mut self.whispers;
+        let seconds = speech.len() as f32 / SECOND as f32;
+        let decode = |views: &mut [View]| {
+            guided::decode(views, self.model.vocabulary(), &channel.lexicon, seconds, is_start)
+        };
+        let mut views = vec![View::new(first, speech, window(speech.len(), FIRST_WINDOW))?];
+        let transcript = decode(&mut views)?;
+        let is_unexpected = transcript.pieces.iter().all(|piece| piece.part == Part::Free);
+        if is_unexpected
+            && transcript.fluency() < GUESSING / 2.0
+            && views[0].whisper.chance_of_no_speech()? > 0.6
+        {
+            return Ok(Transcript::default());
+        }
+        if !channel.is_in_doubt(&transcript, seconds) {
+            return Ok(transcript);
+        }
+        tracing::trace!(first = transcript.text(), "taking a second view");
+        let other = [vec![0.0; SECOND_VIEW_DELAY], denoised(speech)].concat();
+        views.push(View::new(second, &other, window(other.len(), SECOND_WINDOW))?);
+        let reconsidered = decode(&mut views)?;
+        // An alarm that either decoding heard stands.
+        let alarms =
+            |transcript: &Transcript| channel.verified(transcript).has(code15_phrasebook::CODE_200);
+        Ok(if alarms(&transcript) && !alarms(&reconsidered) { transcript } else { reconsidered })
+    }
+
+    /// The slow second stage: a better transcript for the record, from whisper's full window. It
+    /// may hear an alarm that [`hear`](Self::hear) missed, but it never proves anything.
     pub fn hear_thoroughly(
         &mut self,
         samples: &[f32],
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
-        Ok(self.hear(samples, phrasebook, roster)?.in_doubt())
+        let Some(speech) = gate::speech(samples) else {
+            return Ok(Heard::no_speech());
+        };
+        let channel = self.channel(phrasebook, roster);
+        // A short call from a known unit gains more from the roster than from a beam search.
+        let is_known_call = speech.len() <= LONGEST_STRETCH
+            && self.hear_stretch(&speech, true, &channel)?.has(Part::CallSign);
+        let (whisper, vocabulary) = (&mut self.whispers[0], self.model.vocabulary());
+        let transcript = if is_known_call {
+            let views = &mut [View::new(whisper, &speech, FULL_WINDOW)?];
+            guided::decode(
+                views,
+                vocabulary,
+                &channel.lexicon,
+                speech.len() as f32 / SECOND as f32,
+                true,
+            )?
+        } else {
+            let piece = |(token, probability): (_, f32)| Piece {
+                text: vocabulary.text(token).into(),
+                part: Part::Free,
+                evidence: Evidence { log_probability: probability.ln(), ..Evidence::NONE },
+            };
+            Transcript {
+                pieces: whisper.transcribe(&speech)?.into_iter().map(piece).collect(),
+                ..Default::default()
+            }
+        };
+        Ok(channel.verified(&transcript).in_doubt())
+    }
+
+    fn channel<'a>(&mut self, phrasebook: &'a Phrasebook, roster: &'a Roster) -> Channel<'a> {
+        self.lexicon.take_if(|lexicon| !lexicon.is_for(phrasebook, roster));
+        let new = || Arc::new(Lexicon::new(self.model.vocabulary(), phrasebook, roster));
+        Channel { phrasebook, roster, lexicon: self.lexicon.get_or_insert_with(new).clone() }
     }
 
     /// Checks that a known Code 15 still clears.
@@ -84,4 +169,39 @@ impl Recognizer {
             _ => Err(RecognitionError::SelfTest(heard.transcript().into())),
         }
     }
+}
+
+impl Channel<'_> {
+    fn verified(&self, transcript: &Transcript) -> Heard {
+        if transcript.pieces.iter().all(Piece::is_punctuation) {
+            return Heard::no_speech();
+        }
+        let reading = self.phrasebook.read(&transcript.text(), self.roster);
+        let heard = reading.verify(|claim| verify::support(claim, transcript));
+        if transcript.cut_short { heard.in_doubt() } else { heard }
+    }
+
+    fn is_in_doubt(&self, transcript: &Transcript, seconds: f32) -> bool {
+        let heard = self.verified(transcript);
+        let has_code = transcript.has(Part::Code);
+        let might_be_a_reply = seconds < 6.0;
+        !heard.has(code15_phrasebook::CODE_200)
+            && (transcript.close_call
+                || transcript.cut_short
+                || !heard.doubted().is_empty()
+                || (heard.named().is_empty()
+                    && (transcript.has(Part::CallSign)
+                        || (has_code && transcript.fluency() < 0.0)))
+                || (has_code && (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds)
+                || (might_be_a_reply
+                    && heard.phrases().is_empty()
+                    && transcript.fluency() < GUESSING))
+    }
+}
+
+/// Encoder positions for this many samples, with enough silence after them to show the end.
+fn window(samples: usize, narrowest: usize) -> usize {
+    const SILENCE_AFTER: usize = 40;
+    let positions = samples * POSITIONS_PER_SECOND / SECOND + SILENCE_AFTER;
+    positions.next_multiple_of(32).clamp(narrowest, FULL_WINDOW)
 }

@@ -1,18 +1,19 @@
 //! The boundary with whisper.cpp: encode a clip once, then ask what could follow any tokens.
 
 use crate::models::{self, ModelError, Progress};
-use std::collections::HashMap;
+use crate::vocabulary::{Token, Vocabulary};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 use whisper_rs::{
     FullParams, SamplingStrategy, WhisperContext, WhisperContextParameters, WhisperState,
 };
 
-pub(crate) type Token = i32;
-
 /// The encoder takes one position for each 20 ms.
 pub(crate) const POSITIONS_PER_SECOND: usize = 50;
 pub(crate) const FULL_WINDOW: usize = 30 * POSITIONS_PER_SECOND;
+
+/// Called between steps, so that background work can stand aside.
+pub(crate) type Pause = Arc<Mutex<Box<dyn Fn() + Send>>>;
 
 /// Why speech could not be recognised.
 #[derive(Debug, thiserror::Error)]
@@ -37,8 +38,7 @@ pub struct Model(Arc<Loaded>);
 struct Loaded {
     path: PathBuf,
     context: WhisperContext,
-    spellings: Vec<Vec<u8>>,
-    tokens: HashMap<Vec<u8>, Token>,
+    vocabulary: Vocabulary,
 }
 
 impl Model {
@@ -63,57 +63,22 @@ impl Model {
         let spellings: Vec<Vec<u8>> = (0..context.token_eot())
             .map(|token| context.token_to_bytes(token).unwrap_or_default().to_vec())
             .collect();
-        let tokens = spellings.iter().cloned().zip(0..).collect();
-        Ok(Self(Arc::new(Loaded { path, context, spellings, tokens })))
+        Ok(Self(Arc::new(Loaded { path, context, vocabulary: Vocabulary::new(spellings) })))
     }
 
     pub fn path(&self) -> &Path {
         &self.0.path
     }
 
-    /// The token that ends a transcript. Text tokens come before it.
-    pub(crate) fn end(&self) -> Token {
-        self.0.context.token_eot()
+    pub(crate) fn vocabulary(&self) -> &Vocabulary {
+        &self.0.vocabulary
     }
 
-    pub(crate) fn spelling(&self, token: Token) -> &[u8] {
-        self.0.spellings.get(token as usize).map_or(&[], Vec::as_slice)
-    }
-
-    pub(crate) fn token(&self, spelling: &[u8]) -> Option<Token> {
-        self.0.tokens.get(spelling).copied()
-    }
-
-    /// Byte-pair encoding, as whisper was trained: a token's number is the rank of its merge.
-    /// whisper.cpp's own tokenizer takes the longest match instead, which the model finds strange.
-    pub(crate) fn tokenize(&self, text: &str) -> Vec<Token> {
-        let class = |byte: &u8| (byte.is_ascii_digit(), byte.is_ascii_punctuation());
-        let pieces =
-            (text.as_bytes()).chunk_by(|a, b| *b != b' ' && (*a == b' ' || class(a) == class(b)));
-        let mut tokens = Vec::new();
-        for piece in pieces {
-            let mut cuts: Vec<usize> = (0..=piece.len()).collect();
-            let merge = |cuts: &[usize]| {
-                let pairs = cuts.windows(3).enumerate();
-                pairs.filter_map(|(at, cut)| Some((self.token(&piece[cut[0]..cut[2]])?, at))).min()
-            };
-            while let Some((_, at)) = merge(&cuts) {
-                cuts.remove(at + 1);
-            }
-            tokens.extend(cuts.windows(2).filter_map(|cut| self.token(&piece[cut[0]..cut[1]])));
-        }
-        tokens
-    }
-
-    /// What the decoder is given before the first word: any prompt, then "transcribe English".
-    pub(crate) fn opening(&self, prompt: &str) -> Vec<Token> {
+    /// What the decoder is given before the first word: "transcribe English, without timestamps".
+    /// There is never a prompt: on bad audio it comes back as the transcript, and it bends numbers.
+    fn opening(&self) -> Vec<Token> {
         let context = &self.0.context;
-        let mut tokens = Vec::new();
-        if !prompt.is_empty() {
-            tokens.push(context.token_prev());
-            tokens.extend(self.tokenize(prompt));
-        }
-        tokens.push(context.token_sot());
+        let mut tokens = vec![context.token_sot()];
         if context.is_multilingual() {
             tokens.extend([context.token_lang(0), context.token_transcribe()]);
         }
@@ -122,10 +87,10 @@ impl Model {
     }
 }
 
-/// One thread's use of a model. Its buffers are reused from clip to clip.
+/// One encoded clip, and the decoder's place in it. Its buffers are reused from clip to clip.
 pub(crate) struct Whisper {
-    pub model: Model,
-    pub pause: Box<dyn Fn() + Send>,
+    model: Model,
+    pause: Pause,
     state: WhisperState,
     threads: usize,
     /// The tokens whose keys and values the decoder holds.
@@ -133,9 +98,8 @@ pub(crate) struct Whisper {
 }
 
 impl Whisper {
-    pub fn new(model: &Model, threads: usize) -> Result<Self, RecognitionError> {
+    pub fn new(model: &Model, threads: usize, pause: Pause) -> Result<Self, RecognitionError> {
         let state = model.0.context.create_state()?;
-        let pause = Box::new(|| {});
         Ok(Self {
             model: model.clone(),
             pause,
@@ -147,23 +111,38 @@ impl Whisper {
 
     /// Encodes `samples` in a window of `positions`, padded with silence.
     pub fn encode(&mut self, samples: &[f32], positions: usize) -> Result<(), RecognitionError> {
-        (self.pause)();
+        wait(&self.pause);
         // Only `full` can set the window. Told to stop after 100 ms, it makes the spectrogram,
         // sets the window, and returns before it encodes or decodes anything.
-        let mut parameters = FullParams::new(SamplingStrategy::Greedy { best_of: 1 });
-        parameters.set_n_threads(self.threads as i32);
+        let mut parameters = self.parameters(SamplingStrategy::Greedy { best_of: 1 });
         parameters.set_audio_ctx(positions as i32);
         parameters.set_duration_ms(100);
-        parameters.set_print_progress(false);
         self.state.full(parameters, samples)?;
         self.decoded.clear();
         Ok(self.state.encode(0, self.threads)?)
     }
 
-    /// The log probability of each text token, and of the end, after `tokens`. Only the tokens that
-    /// differ from the last call's are decoded.
-    pub fn next(&mut self, tokens: &[Token]) -> Result<Vec<f32>, RecognitionError> {
-        (self.pause)();
+    /// The logits of each text token, and of the end, after the words so far.
+    pub fn logits_after(&mut self, words: &[Token]) -> Result<&[f32], RecognitionError> {
+        let end = self.model.vocabulary().end();
+        Ok(&self.decode(&[&self.model.opening(), words].concat())?[..=end as usize])
+    }
+
+    /// Whisper's own estimate that the clip holds no speech.
+    pub fn chance_of_no_speech(&mut self) -> Result<f32, RecognitionError> {
+        let (start, no_speech) =
+            (self.model.0.context.token_sot(), self.model.0.context.token_nosp());
+        let logits = self.decode(&[start])?;
+        Ok(logits
+            .iter()
+            .map(|logit| (logit - logits[no_speech as usize]).exp())
+            .sum::<f32>()
+            .recip())
+    }
+
+    /// Decodes only the tokens that differ from the last call's.
+    fn decode(&mut self, tokens: &[Token]) -> Result<&[f32], RecognitionError> {
+        wait(&self.pause);
         let (&last, before) = tokens.split_last().expect("every sequence starts with an opening");
         let kept = before.iter().zip(&self.decoded).take_while(|(new, old)| new == old).count();
         self.decoded.truncate(kept);
@@ -173,19 +152,51 @@ impl Whisper {
         }
         self.state.decode(&[last], before.len(), self.threads)?;
         self.decoded.extend(&tokens[kept..]);
-        log_softmax(&self.state.get_logits()?[..=self.model.end() as usize])
+        Ok(self.state.get_logits()?)
+    }
+
+    /// Whisper's standard transcription: the full window, a beam search, and a retry when it loops.
+    /// Gives each token's text and probability.
+    pub fn transcribe(&mut self, samples: &[f32]) -> Result<Vec<(Token, f32)>, RecognitionError> {
+        extern "C" fn between_steps(pause: *mut std::ffi::c_void) -> bool {
+            // SAFETY: this is the pointer given below, to a `Pause` that outlives the call to `full`.
+            #[allow(unsafe_code)]
+            wait(unsafe { &*pause.cast::<Pause>() });
+            false
+        }
+        let pause = self.pause.clone();
+        wait(&pause);
+        let mut parameters =
+            self.parameters(SamplingStrategy::BeamSearch { beam_size: 5, patience: -1.0 });
+        parameters.set_suppress_nst(true);
+        // Two retries at most, which bounds the work.
+        parameters.set_temperature_inc(0.4);
+        // SAFETY: the callback only reads `pause`, on this thread. The safe wrapper that whisper-rs
+        // offers casts a capturing closure to the wrong type.
+        #[allow(unsafe_code)]
+        unsafe {
+            parameters.set_abort_callback(Some(between_steps));
+            parameters.set_abort_callback_user_data((&raw const pause).cast_mut().cast());
+        }
+        self.decoded.clear();
+        self.state.full(parameters, samples)?;
+        let mut tokens = Vec::new();
+        for segment in self.state.as_iter() {
+            let all = (0..segment.n_tokens()).filter_map(|at| segment.get_token(at));
+            tokens.extend(all.map(|token| (token.token_id(), token.token_probability())));
+        }
+        tokens.retain(|&(token, _)| token < self.model.vocabulary().end());
+        Ok(tokens)
+    }
+
+    fn parameters(&self, strategy: SamplingStrategy) -> FullParams<'static, 'static> {
+        let mut parameters = FullParams::new(strategy);
+        parameters.set_n_threads(self.threads as i32);
+        parameters.set_print_progress(false);
+        parameters
     }
 }
 
-fn log_softmax(logits: &[f32]) -> Result<Vec<f32>, RecognitionError> {
-    /// Tokens this far below the best add nothing to the sum.
-    const NEGLIGIBLE: f32 = -20.0;
-    let best = logits.iter().copied().fold(f32::NEG_INFINITY, f32::max);
-    let relative = logits.iter().map(|logit| logit - best);
-    let total: f32 = relative.filter(|x| *x > NEGLIGIBLE || x.is_nan()).map(f32::exp).sum();
-    let offset = best + total.ln();
-    if !offset.is_finite() {
-        return Err(RecognitionError::NotNumbers);
-    }
-    Ok(logits.iter().map(|logit| logit - offset).collect())
+fn wait(pause: &Pause) {
+    pause.lock().unwrap_or_else(PoisonError::into_inner)();
 }

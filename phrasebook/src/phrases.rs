@@ -119,12 +119,21 @@ impl Phrasebook {
         }
     }
 
-    /// Every fixed wording, with the name of its phrase: what a recognizer should expect to hear.
-    pub fn wordings(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.phrases.iter().flat_map(|phrase| {
-            let fixed = phrase.say.iter().filter(|way| way.is_literal());
-            fixed.map(|way| (phrase.name.as_str(), way.written.as_str()))
-        })
+    /// The fixed wordings that a recognizer may lean towards: all but the proofs.
+    pub fn wordings(&self) -> impl Iterator<Item = &str> {
+        let phrases = self.phrases.iter().filter(|phrase| phrase.kind != Kind::Proof);
+        let ways = phrases.flat_map(|phrase| &phrase.say);
+        ways.filter(|way| way.is_literal()).map(|way| way.written.as_str())
+    }
+
+    /// What crews call the centre, besides the roster's names for it.
+    pub fn dispatch_names(&self) -> impl Iterator<Item = &str> {
+        self.words.dispatch.iter().map(|name| name.written.as_str())
+    }
+
+    /// The words that a recognizer must never overlook before a proof.
+    pub fn negations(&self) -> impl Iterator<Item = &str> {
+        self.words.negations.iter().map(|word| word.written.as_str())
     }
 }
 

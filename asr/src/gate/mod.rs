@@ -72,6 +72,24 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
     )
 }
 
+/// Cuts speech into stretches of at most `longest` samples, each at its quietest late moment, so
+/// that no word is cut through.
+pub(crate) fn stretches(mut speech: &[f32], longest: usize) -> Vec<&[f32]> {
+    /// Longer than the gap inside a word or between "code" and its number.
+    const PAUSE: usize = 25 * HOP;
+    let mut stretches = Vec::new();
+    while speech.len() > longest {
+        let power =
+            |at: &usize| speech[at - PAUSE / 2..at + PAUSE / 2].iter().map(|x| x * x).sum::<f32>();
+        let latest = longest.min(speech.len() - longest / 4);
+        let cuts = (longest / 2..latest).step_by(HOP).map(|at| (power(&at), at));
+        let (_, cut) = cuts.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, longest));
+        stretches.extend(speech.split_off(..cut));
+    }
+    stretches.push(speech);
+    stretches
+}
+
 /// Without any offset, and at [`LEVEL`]. `None` for digital silence.
 fn levelled(mut samples: Vec<f32>) -> Option<Vec<f32>> {
     let count = samples.len() as f64;

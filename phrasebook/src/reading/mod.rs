@@ -18,6 +18,8 @@ pub struct Claim {
     /// The unit's name, or the phrase's.
     pub name: String,
     pub bytes: Range<usize>,
+    /// A measure follows it, as in "200 metres".
+    pub is_quantity: bool,
     number: Option<u64>,
 }
 
@@ -59,6 +61,7 @@ impl Phrasebook {
             kind,
             name: name.into(),
             bytes: scan.words[words.start].bytes.start..scan.words[words.end - 1].bytes.end,
+            is_quantity: scan.is_measure(words.end),
             number,
         };
         let call_signs = (scan.call_signs.iter())

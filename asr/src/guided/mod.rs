@@ -1,0 +1,243 @@
+//! Decoding that knows what is expected on the channel.
+//!
+//! Left alone, whisper writes "The FATCH, medical 4, cold 15". At each word this decoder scores the
+//! roster's call signs and the phrasebook's wordings against the audio, and takes one if whisper
+//! does not object too much. Elsewhere whisper chooses freely. It never leans towards 15.
+
+mod lexicon;
+mod repeats;
+mod search;
+mod views;
+
+pub(crate) use lexicon::Lexicon;
+pub(crate) use views::View;
+
+use crate::transcript::{Evidence, Part, Piece, Transcript};
+use crate::vocabulary::{Token, Vocabulary};
+use crate::whisper::RecognitionError;
+use search::{Found, Scorer};
+use views::Next;
+
+type Decoded<T> = Result<T, RecognitionError>;
+
+/// How much regret (see [`Evidence`]) each expected reading may cost in a place.
+struct Allowance {
+    call_sign: f32,
+    code: f32,
+    wording: f32,
+}
+
+/// Where a caller says who they are.
+const OPENING: Allowance = Allowance { call_sign: 8.0, code: 2.0, wording: 1.5 };
+/// Straight after a call sign, where the message starts.
+const MESSAGE: Allowance = Allowance { call_sign: 1.0, code: 4.0, wording: 3.5 };
+/// After a code, where a crew may sign off or repeat it.
+const AFTER_CODE: Allowance = Allowance { call_sign: 3.0, code: 2.0, wording: 1.0 };
+const ELSEWHERE: Allowance = Allowance { call_sign: 1.0, code: 1.0, wording: 1.0 };
+/// The first word is often clipped, so a call sign after it may vouch for a poor "Dispatch".
+const DISPATCH_BEFORE_CALL_SIGN: f32 = 10.0;
+const DISPATCH_ALONE: f32 = 3.0;
+/// For the number after "code" against any other word, and for "hot" or "Bravo" after that.
+const REST_OF_CODE: f32 = 5.0;
+/// For a "code" that noise has swallowed, between a call sign and 200.
+const SWALLOWED_CODE: f32 = 8.0;
+/// Doubt alerts: from a known unit, 200 wins against a number up to this much likelier.
+const LEAN_TO_200: f32 = 1.5;
+/// Odds of a Code 15 or a Code 200 between these are worth a second view.
+const CLOSE_CALL: std::ops::Range<f32> = -2.5..3.0;
+
+/// Decodes one stretch of speech, `seconds` long. `is_start` if the transmission starts with it.
+pub(crate) fn decode(
+    views: &mut [View],
+    vocabulary: &Vocabulary,
+    lexicon: &Lexicon,
+    seconds: f32,
+    is_start: bool,
+) -> Decoded<Transcript> {
+    // Fast speech is 6 tokens a second; the rest is for searches.
+    let steps_left = 40 + (seconds * 10.0) as usize;
+    let scorer = Scorer { vocabulary, lexicon, views, steps_left, latest: Vec::new() };
+    let mut decoder =
+        Decoder { scorer, words: Vec::new(), transcript: Transcript::default(), is_start };
+    if is_start {
+        decoder.take_dispatch()?;
+    }
+    loop {
+        let next = decoder.scorer.next(&decoder.words)?;
+        if repeats::is_looping(&decoder.transcript, vocabulary.text(next.best), seconds) {
+            break;
+        }
+        if decoder.scorer.steps_left == 0 {
+            decoder.transcript.cut_short = true;
+            break;
+        }
+        if !decoder.take_expected(&next)? {
+            if next.best == vocabulary.end() {
+                break;
+            }
+            decoder.take_token(&next, next.best, Part::Free);
+        }
+    }
+    repeats::drop_echoes(&mut decoder.transcript, seconds);
+    Ok(decoder.transcript)
+}
+
+struct Decoder<'a, 'v> {
+    scorer: Scorer<'a, 'v>,
+    words: Vec<Token>,
+    transcript: Transcript,
+    is_start: bool,
+}
+
+impl Decoder<'_, '_> {
+    fn take_dispatch(&mut self) -> Decoded<()> {
+        let (lexicon, vocabulary) = (self.scorer.lexicon, self.scorer.vocabulary);
+        let Some(dispatch) =
+            self.scorer.search(&[], &lexicon.dispatch, DISPATCH_BEFORE_CALL_SIGN)?
+        else {
+            return Ok(());
+        };
+        if dispatch.evidence.regret > DISPATCH_ALONE {
+            let mut words = dispatch.tokens.clone();
+            let after = self.scorer.next(&words)?.best;
+            words.extend(vocabulary.punctuation.contains(&after).then_some(after));
+            let Some(vouching) =
+                self.scorer.search(&words, &lexicon.call_signs, OPENING.call_sign)?
+            else {
+                return Ok(());
+            };
+            // Whisper finds the call sign after an imposed word even when that word was not said.
+            let alone =
+                (dispatch.evidence.regret + vouching.evidence.regret).min(OPENING.call_sign);
+            if self.scorer.search(&[], &lexicon.call_signs, alone)?.is_some() {
+                return Ok(());
+            }
+        }
+        self.take(dispatch, Part::Dispatch);
+        Ok(())
+    }
+
+    fn allowance(&self) -> &'static Allowance {
+        let is_filler = |piece: &&Piece| {
+            piece.is_punctuation()
+                || ["this", "is", "we", "'re", "are"].contains(&&*piece.text.trim().to_lowercase())
+        };
+        let mut said = self.transcript.pieces.iter().rev().filter(|piece| !is_filler(piece));
+        match (said.next().map(|piece| piece.part), said.next()) {
+            (None | Some(Part::Dispatch), None) if self.is_start => &OPENING,
+            (Some(Part::CallSign), _) => &MESSAGE,
+            (Some(Part::CodeNumber), _) => &AFTER_CODE,
+            _ => &ELSEWHERE,
+        }
+    }
+
+    /// Takes a call sign, a code or a wording, if one fits here.
+    fn take_expected(&mut self, next: &Next) -> Decoded<bool> {
+        let (lexicon, vocabulary) = (self.scorer.lexicon, self.scorer.vocabulary);
+        let (allowance, best) = (self.allowance(), vocabulary.text(next.best));
+        let pieces = &self.transcript.pieces;
+        let at_boundary =
+            pieces.last().is_none_or(|last| last.part != Part::Free || last.is_punctuation());
+        let mid_word = !best.is_empty() && !best.starts_with(' ') && !at_boundary;
+        let is_negation = lexicon.negations.contains(&next.best);
+        if next.best != next.best_word || mid_word || is_negation || best.starts_with('\'') {
+            return Ok(false);
+        }
+        let last_word = pieces.iter().rfind(|piece| !piece.is_punctuation());
+        let number = last_word
+            .filter(|piece| piece.part == Part::CodeNumber)
+            .and_then(|piece| piece.text.trim().parse().ok());
+        let rest_of_code = number.and_then(|number| lexicon.after_code.get(&number));
+        let mut readings = Vec::new();
+        for (tree, allowed, part) in [
+            (rest_of_code.filter(|_| next.best != vocabulary.end()), REST_OF_CODE, Part::Wording),
+            (Some(&lexicon.call_signs), allowance.call_sign, Part::CallSign),
+            (Some(&lexicon.wordings), allowance.wording, Part::Wording),
+        ] {
+            // Nothing less likely than a reading already found is worth a search.
+            let to_beat = readings
+                .last()
+                .map_or(allowed, |(found, _): &(Found, _)| found.evidence.regret.min(allowed));
+            if let Some(tree) = tree {
+                readings.extend(
+                    self.scorer.search(&self.words, tree, to_beat)?.map(|found| (found, part)),
+                );
+            }
+        }
+        let to_beat = readings.last().map_or(f32::INFINITY, |(found, _)| found.evidence.regret);
+        if self.take_code(next, allowance.code, to_beat)? {
+            return Ok(true);
+        }
+        Ok(readings.pop().map(|(found, part)| self.take(found, part)).is_some())
+    }
+
+    /// Takes "code" and whichever number the audio favours.
+    fn take_code(&mut self, next: &Next, allowance: f32, to_beat: f32) -> Decoded<bool> {
+        let vocabulary = self.scorer.vocabulary;
+        let [Some(code), Some(safe), Some(alarm)] =
+            ["code", "15", "200"].map(|word| vocabulary.word(word))
+        else {
+            return Ok(false);
+        };
+        let from_known_unit = self.transcript.has(Part::CallSign);
+        let allowance = match vocabulary.value(next.best) {
+            Some(200) if from_known_unit && allowance > ELSEWHERE.code => SWALLOWED_CODE,
+            // A bare "fifteen" must never be given the "code" that it lacks.
+            Some(_) => 0.0,
+            None => allowance,
+        };
+        if self.scorer.regret(next, code) > allowance.min(to_beat) {
+            return Ok(false);
+        }
+        let code = next.likeliest(vocabulary.alike(code));
+        let after = self.scorer.next(&[&self.words[..], &[code]].concat())?;
+        let likeliest = after.likeliest(vocabulary.numbers_like(safe));
+        let (as_safe, as_alarm) =
+            (self.scorer.weigh(&after, safe), self.scorer.weigh(&after, alarm));
+        let number = match likeliest {
+            _ if as_alarm.number_lead > if from_known_unit { -LEAN_TO_200 } else { 0.0 } => alarm,
+            _ if as_safe.number_lead > 0.0 => safe,
+            other => other,
+        };
+        if self.scorer.regret(&after, number) > REST_OF_CODE {
+            return Ok(false);
+        }
+        self.transcript.close_call |= CLOSE_CALL.contains(&as_safe.number_odds)
+            || (number != alarm && as_alarm.number_lead > CLOSE_CALL.start - LEAN_TO_200);
+        self.take_token(next, code, Part::Code);
+        self.take_token(&after, after.likeliest(vocabulary.alike(number)), Part::CodeNumber);
+        Ok(true)
+    }
+
+    fn take(&mut self, found: Found, part: Part) {
+        self.words.extend(found.tokens);
+        self.write(format!(" {}", found.written), part, found.evidence);
+    }
+
+    fn take_token(&mut self, next: &Next, token: Token, part: Part) {
+        let vocabulary = self.scorer.vocabulary;
+        let text = match (part, vocabulary.value(token)) {
+            (Part::CodeNumber, Some(number)) => format!(" {number}"),
+            (Part::Code, _) => " code".into(),
+            _ => vocabulary.text(token).into(),
+        };
+        let is_punctuation = vocabulary.punctuation.contains(&token);
+        let evidence = if is_punctuation { Evidence::NONE } else { self.scorer.weigh(next, token) };
+        self.words.push(token);
+        self.write(text, part, evidence);
+    }
+
+    /// Puts commas between the parts of a call, so that "Rescue 7, 9 Bravo" is not read as 79.
+    fn write(&mut self, text: String, part: Part, evidence: Evidence) {
+        let pieces = &mut self.transcript.pieces;
+        let after_name =
+            pieces.last().is_some_and(|last| matches!(last.part, Part::Dispatch | Part::CallSign));
+        let after_code = pieces.last().is_some_and(|last| last.part == Part::CodeNumber);
+        if (after_name && part != Part::Free)
+            || (after_code && matches!(part, Part::CallSign | Part::Code))
+        {
+            pieces.push(Piece { text: ",".into(), part: Part::Free, evidence: Evidence::NONE });
+        }
+        pieces.push(Piece { text, part, evidence });
+    }
+}
