@@ -41,6 +41,7 @@ const FIXTURES: &[(&str, &[u8])] = fixtures![
     "clips/contact-medic-15.wav",
     "clips/contact-medic-21.wav",
     "clips/contact-medic-31.wav",
+    "clips/emergency-button.wav",
     "clips/we-are-fine.wav",
 ];
 const SHIFT: &str = include_str!("shift.jsonl");
