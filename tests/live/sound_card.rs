@@ -75,7 +75,10 @@ fn a_unit_contact_and_its_reply_reach_a_webhook() {
     assert_eq!(webhook.wait_for_event("check.confirmed", |_| true)["subject"], "Medic 21");
     let events = webhook.events();
     let heard = of_type(&events, "transmission.heard");
-    assert_eq!(heard.iter().map(|event| &event["data"]["radio_id"]).collect::<Vec<_>>(), ["1", "21"]);
+    assert_eq!(
+        heard.iter().map(|event| &event["data"]["radio_id"]).collect::<Vec<_>>(),
+        ["1", "21"]
+    );
     assert_eq!(of_type(&events, "alert.raised").len(), 0);
 
     radio.say("\r\n+CTSDSR: 13,31,0,1,0,16\r\n0000\r\n");

@@ -15,8 +15,9 @@ use crate::audio_server::AudioServer;
 use crate::harness::{API_KEY, Gateway, Receiver, Setup, of_type, wait_for};
 use crate::sounds::{roster, s16le};
 
-/// Samples reach the audio server 5 ms at a time, just after their time has passed.
-const BLOCK: u64 = SAMPLE_RATE as u64 / 200;
+/// As from a sound card, samples arrive at 48 kHz and a whole period at a time, after their time.
+const CARD_RATE: u32 = 48_000;
+const BLOCK: u64 = SAMPLE_RATE as u64 / 50;
 
 /// Sounds that are still to be played on a channel, each with the number of its first sample.
 #[derive(Default)]
@@ -39,12 +40,15 @@ impl Station {
         let module = |card| {
             format!(
                 "module-pipe-source source_name=card{card} file={{folder}}/card{card} \
-                 format=s16le rate={SAMPLE_RATE} channels=2"
+                 format=s16le rate={CARD_RATE} channels=2"
             )
         };
         let server = AudioServer::start(&cards.clone().map(module).collect::<Vec<_>>());
-        let device =
-            |card| format!("pcm.card{card} {{ type pulse; device card{card}; hint.show on }}\n");
+        let device = |card| {
+            format!(
+                "pcm.card{card} {{ type pulse; device card{card}; hint.description PulseAudio }}\n"
+            )
+        };
         fs::create_dir(server.path("alsa")).unwrap();
         fs::write(server.path("alsa/asoundrc"), cards.clone().map(device).collect::<String>())
             .unwrap();
@@ -162,7 +166,8 @@ fn feed(mut pipes: Vec<File>, playlists: &Mutex<Vec<Playlist>>, started: Instant
         sleep(time_of(first + BLOCK).saturating_sub(started.elapsed()));
         let mut playlists = playlists.lock().unwrap();
         for (pipe, sides) in pipes.iter_mut().zip(playlists.chunks_mut(2)) {
-            let frame = |number| [0, 1].map(|side| sides[side].sample(number));
+            let repeats = (CARD_RATE / SAMPLE_RATE) as usize;
+            let frame = |number| [0, 1].map(|side| sides[side].sample(number)).repeat(repeats);
             let samples: Vec<_> = (first..first + BLOCK).flat_map(frame).collect();
             if pipe.write_all(&s16le(&samples)).is_err() {
                 return;

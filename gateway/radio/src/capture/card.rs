@@ -1,7 +1,7 @@
 //! Sound cards, through cpal.
 
 use std::sync::atomic::Ordering;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{
@@ -9,6 +9,7 @@ use cpal::{
     StreamConfig, SupportedBufferSize, SupportedStreamConfig,
 };
 
+use super::pacer::Pacer;
 use super::{Capture, Format, Inlet};
 
 /// How often a silent card is asked whether it is still there.
@@ -136,8 +137,20 @@ where
         BufferSize::Fixed(period) => 2 * u64::from(period),
         BufferSize::Default => 1,
     };
+    let mut pacer = match config.buffer_size {
+        BufferSize::Fixed(period) if is_pulse_audio(device) => {
+            Some(Pacer::new(Duration::from_secs(period.into()) / config.sample_rate))
+        }
+        _ => None,
+    };
     let on_samples = move |samples: &[T], _: &_| {
         inlet.write(samples.iter().map(|&sample| f32::from_sample_(sample)));
+        if let Some(pacer) = &mut pacer {
+            pacer.pace(Instant::now(), |rest| {
+                std::thread::sleep(rest);
+                Instant::now()
+            });
+        }
     };
     let on_error = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun => _ = news.lost_frames.fetch_add(lost_in_overrun, Ordering::Relaxed),
@@ -145,6 +158,10 @@ where
         _ => _ = news.failure.get_or_init(|| explain(error)),
     };
     device.build_input_stream(config, on_samples, on_error, Some(POLL_LIMIT))
+}
+
+fn is_pulse_audio(device: &Device) -> bool {
+    device.description().is_ok_and(|about| about.name().to_lowercase().starts_with("pulse"))
 }
 
 fn explain(error: cpal::Error) -> String {

@@ -5,6 +5,7 @@
 
 mod card;
 mod meter;
+mod pacer;
 mod raw;
 
 use std::net::{Ipv4Addr, SocketAddr};
