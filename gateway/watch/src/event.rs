@@ -214,11 +214,19 @@ impl Event {
 
     /// The CloudEvents `data`: always an object.
     pub fn data(&self) -> Value {
-        let mut data = serde_json::to_value(&self.what).expect("events hold only plain data");
-        if let Some(incident) = &self.incident {
-            data["incident"] = incident.as_str().into();
+        serde_json::to_value(self.serializable_data()).expect("events hold only plain data")
+    }
+
+    /// The same, for writing out without building it first.
+    pub fn serializable_data(&self) -> impl Serialize {
+        #[derive(Serialize)]
+        struct Data<'a> {
+            #[serde(flatten)]
+            what: &'a What,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            incident: Option<&'a str>,
         }
-        data
+        Data { what: &self.what, incident: self.incident.as_deref() }
     }
 }
 

@@ -4,8 +4,9 @@
 //! so that no path through the procedures can forget a timer, and a restart needs only the records.
 
 use std::borrow::Borrow;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
+use std::hash::Hash;
 use std::ops::RangeBounds;
 
 use jiff::Timestamp;
@@ -17,7 +18,7 @@ use crate::{Change, Settings};
 pub(crate) trait Record: Serialize + DeserializeOwned {
     /// The first part of the record's stored key.
     const KIND: &'static str;
-    type Key: Ord + Clone + Display;
+    type Key: Ord + Hash + Clone + Display;
 
     fn key(&self) -> Self::Key;
 
@@ -56,7 +57,9 @@ impl<K: Ord + Clone> Agenda<K> {
 }
 
 pub(crate) struct Table<R: Record> {
-    rows: BTreeMap<R::Key, Row<R>>,
+    rows: HashMap<R::Key, Box<Row<R>>>,
+    /// Every walk goes by this, so that the same inputs give the same events.
+    order: BTreeSet<R::Key>,
     deadlines: Agenda<R::Key>,
     expiries: Agenda<R::Key>,
     touched: Vec<R::Key>,
@@ -67,7 +70,8 @@ pub(crate) struct Table<R: Record> {
 impl<R: Record> Default for Table<R> {
     fn default() -> Self {
         Self {
-            rows: BTreeMap::new(),
+            rows: HashMap::new(),
+            order: BTreeSet::new(),
             deadlines: Agenda(BTreeSet::new()),
             expiries: Agenda(BTreeSet::new()),
             touched: Vec::new(),
@@ -81,39 +85,43 @@ impl<R: Record> Table<R> {
         self.rows.len()
     }
 
-    pub fn get<Q: Ord + ?Sized>(&self, key: &Q) -> Option<&R>
+    pub fn get<Q: Hash + Eq + ?Sized>(&self, key: &Q) -> Option<&R>
     where
         R::Key: Borrow<Q>,
     {
         self.rows.get(key).map(|row| &row.record)
     }
 
-    pub fn get_mut<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&mut R>
+    pub fn get_mut<Q: Hash + Eq + ?Sized>(&mut self, key: &Q) -> Option<&mut R>
     where
         R::Key: Borrow<Q>,
     {
         let row = self.rows.get_mut(key)?;
-        self.touched.push(row.record.key());
+        if self.touched.last().is_none_or(|last| last.borrow() != key) {
+            self.touched.push(row.record.key());
+        }
         Some(&mut row.record)
     }
 
     pub fn values(&self) -> impl DoubleEndedIterator<Item = &R> {
-        self.rows.values().map(|row| &row.record)
+        self.range(..)
     }
 
     pub fn range(&self, keys: impl RangeBounds<R::Key>) -> impl DoubleEndedIterator<Item = &R> {
-        self.rows.range(keys).map(|(_, row)| &row.record)
+        self.order.range(keys).map(|key| &self.rows[key].record)
     }
 
     pub fn insert(&mut self, record: R) {
         let key = record.key();
         self.remove(&key);
         self.touched.push(key.clone());
-        self.rows.insert(key, Row { record, deadline: None, expiry: None });
+        self.order.insert(key.clone());
+        self.rows.insert(key, Box::new(Row { record, deadline: None, expiry: None }));
     }
 
     pub fn remove(&mut self, key: &R::Key) -> Option<R> {
         let mut row = self.rows.remove(key)?;
+        self.order.remove(key);
         self.deadlines.shift(key, &mut row.deadline, None);
         self.expiries.shift(key, &mut row.expiry, None);
         self.touched.push(key.clone());
@@ -179,7 +187,7 @@ impl<R: Record> Stored for Table<R> {
 
     fn take_changes(&mut self, changes: &mut Vec<Change>) {
         let unsaved = self.unsaved.replace(BTreeSet::new());
-        for key in unsaved.unwrap_or_else(|| self.rows.keys().cloned().collect()) {
+        for key in unsaved.unwrap_or_else(|| self.order.clone()) {
             let value = self
                 .get(&key)
                 .map(|record| serde_json::to_string(record).expect("records hold only plain data"));

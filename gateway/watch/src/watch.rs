@@ -1,6 +1,6 @@
 //! The watch itself: its state, its clock, and the way in for every input.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use code15_phrasebook::{Phrasebook, Roster};
@@ -30,7 +30,8 @@ pub struct Watch {
     pub(crate) incidents: Table<Incident>,
     pub(crate) areas: Table<Area>,
     pub(crate) alerts: Table<Alert>,
-    pub(crate) alerts_by_subject: BTreeSet<(Option<String>, u64)>,
+    /// Alerts about nobody in particular are under the empty name.
+    pub(crate) alerts_by_subject: HashMap<String, BTreeSet<u64>>,
     pub(crate) recent: Table<Speech>,
     pub(crate) pending: Table<Pending>,
     pub(crate) roster_changes: Table<RosterChange>,
@@ -65,7 +66,7 @@ impl Watch {
             incidents: Table::default(),
             areas: Table::default(),
             alerts: Table::default(),
-            alerts_by_subject: BTreeSet::new(),
+            alerts_by_subject: HashMap::new(),
             recent: Table::default(),
             pending: Table::default(),
             roster_changes: Table::default(),

@@ -51,17 +51,20 @@ impl<'a> Raise<'a> {
 
 impl Watch {
     pub(crate) fn index_alerts(&mut self) {
-        let entry = |alert: &Alert| (alert.view.unit.clone(), alert.view.alert);
-        self.alerts_by_subject = self.alerts.values().map(entry).collect();
+        for Alert { view, .. } in self.alerts.values() {
+            self.alerts_by_subject
+                .entry(view.unit.clone().unwrap_or_default())
+                .or_default()
+                .insert(view.alert);
+        }
     }
 
     pub(crate) fn open_alerts(
         &self,
         subject: Option<&str>,
     ) -> impl Iterator<Item = &Alert> + use<'_> {
-        let from = |id| (subject.map(str::to_owned), id);
-        let ids = self.alerts_by_subject.range(from(0)..=from(u64::MAX));
-        ids.filter_map(|(_, id)| self.alerts.get(id))
+        let ids = self.alerts_by_subject.get(subject.unwrap_or_default());
+        ids.into_iter().flatten().filter_map(|id| self.alerts.get(id))
     }
 
     /// Raises an alert, and returns its number. If the same one is still open for the same subject
@@ -83,7 +86,7 @@ impl Watch {
             }
         }
         let (id, view) = (alert.view.alert, alert.view.clone());
-        self.alerts_by_subject.insert((view.unit.clone(), id));
+        self.alerts_by_subject.entry(view.unit.clone().unwrap_or_default()).or_default().insert(id);
         self.alerts.insert(alert);
         self.emit_alert(id, What::AlertRaised(view.into()));
         id
@@ -173,7 +176,14 @@ impl Watch {
         let overruled = outcome == Outcome::Overruled;
         self.emit_alert(id, What::AlertClosed { alert, by: by.into(), outcome, overruled, note });
         let unit = self.alerts.remove(&id).and_then(|alert| alert.view.unit);
-        self.alerts_by_subject.remove(&(unit.clone(), id));
+        let subject = unit.as_deref().unwrap_or_default();
+        if self
+            .alerts_by_subject
+            .get_mut(subject)
+            .is_some_and(|ids| ids.remove(&id) && ids.is_empty())
+        {
+            self.alerts_by_subject.remove(subject);
+        }
         if let Some(unit) = unit {
             self.check_again_after(&unit, id);
         }
@@ -217,6 +227,9 @@ impl Watch {
 
     /// A location that arrives after an alert is just what law enforcement needs.
     pub(crate) fn locate_alerts(&mut self, unit: &str) {
+        if self.open_alerts(Some(unit)).next().is_none() {
+            return;
+        }
         let crew = self.crews.get(unit);
         let incident = crew.and_then(|crew| crew.incident.clone());
         let phone = crew.and_then(|crew| self.incident_of(crew)?.text("phone"));

@@ -161,7 +161,8 @@ fn missing<'a>(
 ) -> Option<Vec<&'a str>> {
     let mut missing = Vec::new();
     for (name, test) in conditions {
-        match test.holds(facts.get(name), optional(name)) {
+        let value = facts.get(name);
+        match test.holds(value, value.is_none() && optional(name)) {
             Some(true) => {}
             Some(false) => return None,
             None => missing.push(name.as_str()),

@@ -43,7 +43,7 @@ pub enum Radio {
 }
 
 /// A place in the order of speech. Inputs of the same instant go in the order that they came.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Moment {
     pub at: Timestamp,
     input: u64,
