@@ -8,7 +8,8 @@ import { after, test } from "node:test";
 import { Gateway, ROOT, launchBrowser, press, see } from "./harness.js";
 
 const BYTES_PER_MS = 32;
-const config = `[[channel]]\nname = "EMS 1"\ndevice = "stdin"\nsample_rate = 16000\n`;
+// A window longer than the test's patience, so that nothing passes by waiting it out.
+const config = `[watch]\nreply_window = "4m"\n[[channel]]\nname = "EMS 1"\ndevice = "stdin"\nsample_rate = 16000\n`;
 const browser = await launchBrowser();
 const gateway = await new Gateway({ config }).start();
 

@@ -29,6 +29,8 @@ const rows = () => [...body.children];
 const matches = (text) => text.toLowerCase().includes(filter.value.trim().toLowerCase());
 /** @param {Unit} unit */
 const isDue = (unit) => unit.say !== null;
+/** The reply window can outlast a check that a person has cleared. @param {Unit} unit */
+const isAwaited = (unit) => unit.reply_by !== null && unit.attempt !== null && !isDue(unit);
 /** @param {Unit} unit */
 const attemptOf = (unit) => `${unit.unit} ${unit.attempt}`;
 
@@ -61,9 +63,8 @@ function draw() {
 
 /** @param {Unit & {flag?: Label}} unit */
 function row(unit) {
-  const tone =
-    unit.flag?.tone ?? (unit.reply_by && !unit.say ? "info" : unit.attempt ? "caution" : "plain");
-  const deadline = (!unit.say && unit.reply_by) || unit.next_check;
+  const tone = unit.flag?.tone ?? (isAwaited(unit) ? "info" : unit.attempt ? "caution" : "plain");
+  const deadline = isAwaited(unit) ? unit.reply_by : unit.next_check;
   return el(
     "tr",
     { class: tone, tabindex: "-1", "data-focus": unit.unit, click: () => openUnit(unit.unit) },
@@ -92,7 +93,7 @@ function check(unit) {
   const below = el("div", {}, el("small", {}, about.filter(Boolean).join(" · ")));
   if (unit.say)
     return [tag("SAY", "caution"), " ", el("b", { class: "say" }, `“${unit.say}”`), below];
-  if (unit.reply_by) return ["Waiting for the reply", below];
+  if (isAwaited(unit)) return ["Waiting for the reply", below];
   if (unit.attempt) return ["No Code 15 yet", below];
   const last = unit.last_code_15 && `✓ Code 15 at ${timeOfDay(unit.last_code_15)}`;
   return [el("span", { class: "quiet" }, unit.note ?? last)];
