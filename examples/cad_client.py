@@ -47,7 +47,8 @@ class Gateway:
             "Content-Type": "application/json",
             "Idempotency-Key": str(uuid.uuid4()),
         }
-        request = Request(f"{self.url}/api/v1/cad", json.dumps(message).encode(), headers)
+        body = json.dumps(message).encode()
+        request = Request(f"{self.url}/api/v1/cad", body, headers)
         for _ in range(ATTEMPTS):
             try:
                 with urlopen(request, timeout=TIMEOUT_SECONDS) as response:
@@ -125,8 +126,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="A small CAD client for Code15.")
     parser.add_argument("--url", default="http://127.0.0.1:8015")
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("send", help="send one message").add_argument("message", type=json.loads)
-    commands.add_parser("follow", help="print the event stream").add_argument("--after", default="")
+    sender = commands.add_parser("send", help="send one message")
+    sender.add_argument("message", type=json.loads)
+    follower = commands.add_parser("follow", help="print the event stream")
+    follower.add_argument("--after", default="")
     receiver = commands.add_parser("receive", help="print what arrives by webhook")
     receiver.add_argument("--port", type=int, default=9000)
     arguments = parser.parse_args()

@@ -1,13 +1,14 @@
 //! The HTTP API.
 
 use std::io::{BufRead, BufReader};
-use std::process::Command;
 
 use reqwest::blocking::Response;
 use serde_json::{Value, json};
 
 use crate::harness::calls::{emergency, status};
-use crate::harness::{Gateway, Receiver, Setup, client, client_builder, code15, of_type, succeed};
+use crate::harness::{
+    Gateway, Receiver, Setup, client, client_builder, code15, make_certificate, of_type, succeed,
+};
 
 fn streamed(response: Response) -> impl Iterator<Item = Value> {
     let lines = BufReader::new(response).lines().map(Result::unwrap);
@@ -170,7 +171,7 @@ fn metrics_count_alerts_and_escape_names() {
     for line in [
         "code15_open_alerts 1\n",
         "code15_events_total{type=\"alert.raised\"} 1\n",
-        "code15_webhook_backlog{webhook=\"a \\\"b\\\"\"} ",
+        "code15_outbox_backlog{part=\"webhook:a \\\"b\\\"\"} ",
     ] {
         assert!(metrics.contains(line), "{line} in {metrics}");
     }
@@ -179,12 +180,8 @@ fn metrics_count_alerts_and_escape_names() {
 #[test]
 fn it_serves_tls() {
     let setup = Setup::new().config("[tls]\ncertificate = 'certificate.pem'\nkey = 'key.pem'");
-    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=gateway \
-                   -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE \
-                   -keyout key.pem -out certificate.pem";
-    succeed(Command::new("openssl").args(request.split_whitespace()).current_dir(setup.path("")));
-    let certificate =
-        reqwest::Certificate::from_pem(&std::fs::read(setup.path("certificate.pem")).unwrap());
+    let [certificate, _] = make_certificate(&setup.path(""));
+    let certificate = reqwest::Certificate::from_pem(&std::fs::read(certificate).unwrap());
     let gateway = setup.start();
     assert!(gateway.url.starts_with("https://"));
     let trusting = client_builder().tls_certs_only(certificate).build().unwrap();

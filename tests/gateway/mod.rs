@@ -3,6 +3,8 @@
 mod api;
 mod configuration;
 mod example_client;
+mod installing;
+mod nats;
 mod recognition;
 mod recovery;
 mod replay;

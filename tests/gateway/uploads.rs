@@ -1,6 +1,6 @@
 //! Calls from trunk-recorder and sdrtrunk.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
 use reqwest::blocking::multipart::{Form, Part};
@@ -95,4 +95,24 @@ fn an_emergency_flag_alerts_once_even_with_no_recognizer_and_unreadable_audio() 
         gateway.wait_for_event("alert.raised", |event| event["subject"] == "Medic 21");
     }
     assert_eq!(of_type(&gateway.events(), "alert.raised").len(), 1);
+}
+
+#[test]
+fn a_call_that_is_retried_while_the_disk_is_full_is_heard_once() {
+    let gateway = Setup::new().config("recognition.thorough = false").start();
+    let spoken = Timestamp::now();
+    let upload = || call(clip("transporting"), spoken, 1, "");
+    gateway.set_disk_full(true);
+    assert_eq!(answer(&gateway, "/api/call-upload", upload()).0, 503);
+    gateway.wait_for_event("transmission.heard", |_| true);
+    // Long enough to overlap the gateway's own attempts to store it.
+    let started = Instant::now();
+    while started.elapsed() < Duration::from_millis(1500) {
+        assert_eq!(answer(&gateway, "/api/call-upload", upload()).0, 503);
+    }
+    gateway.set_disk_full(false);
+    gateway.wait_for_event("fault.cleared", |event| event["data"]["part"] == "journal");
+    gateway.upload(upload());
+    gateway.wait_for_metric("queued_transmissions", 0.0);
+    assert_eq!(of_type(&gateway.events(), "transmission.heard").len(), 1);
 }

@@ -28,7 +28,7 @@ pub fn joined(names: &[&str]) -> (Vec<u8>, Vec<f64>) {
     let (mut samples, mut positions) = (Vec::new(), Vec::new());
     for name in names {
         positions.push(samples.len() as f64 / f64::from(SAMPLE_RATE));
-        samples.extend(read_clip(&fixture(&format!("clips/{name}.wav")), Duration::MAX).unwrap());
+        samples.extend(read_clip(fixture(&format!("clips/{name}.wav")), Duration::MAX).unwrap());
     }
     (encode_wav(&samples), positions)
 }

@@ -2,6 +2,7 @@
 
 pub mod calls;
 mod gateway;
+mod nats;
 mod receiver;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 
 pub use gateway::{API_KEY, Gateway, ROSTER, Setup};
+pub use nats::NatsServer;
 pub use receiver::{Delivery, Receiver};
 
 /// Long enough for a loaded machine. Only a failing test waits this long.
@@ -103,4 +105,13 @@ pub fn fail(command: &mut Command) -> String {
     let output = command.output().unwrap();
     assert!(matches!(output.status.code(), Some(1 | 2)), "{command:?}: {output:?}");
     stderr(&output)
+}
+
+/// Makes a self-signed `certificate.pem` for 127.0.0.1, and its `key.pem`.
+pub fn make_certificate(folder: &Path) -> [PathBuf; 2] {
+    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=gateway \
+                   -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=CA:FALSE \
+                   -keyout key.pem -out certificate.pem";
+    succeed(Command::new("openssl").args(request.split_whitespace()).current_dir(folder));
+    ["certificate.pem", "key.pem"].map(|name| folder.join(name))
 }

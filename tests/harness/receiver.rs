@@ -1,8 +1,10 @@
 //! A webhook endpoint on a free loopback port.
 
+use std::net::{Ipv4Addr, SocketAddr};
 use std::sync::{Arc, Mutex};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use axum::Router;
 use axum::http::{HeaderMap, StatusCode};
 use serde_json::Value;
 use tokio::runtime::{Builder, Runtime};
@@ -26,7 +28,9 @@ pub struct Receiver {
     pub url: String,
     accepted: Arc<Mutex<Vec<Delivery>>>,
     mood: Arc<Mutex<Mood>>,
-    _runtime: Runtime,
+    address: SocketAddr,
+    router: Router,
+    runtime: Option<Runtime>,
 }
 
 impl Receiver {
@@ -48,11 +52,23 @@ impl Receiver {
             }
             status
         };
-        let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
-        let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0")).unwrap();
-        let url = format!("http://{}/hook", listener.local_addr().unwrap());
-        runtime.spawn(axum::serve(listener, axum::Router::new().fallback(receive)).into_future());
-        Self { url, accepted, mood, _runtime: runtime }
+        let router = Router::new().fallback(receive);
+        let (runtime, address) = serve(router.clone(), (Ipv4Addr::LOCALHOST, 0).into());
+        Self {
+            url: format!("http://{address}/hook"),
+            address,
+            accepted,
+            mood,
+            router,
+            runtime: Some(runtime),
+        }
+    }
+
+    /// Drops every connection, and listens again on the same port after a while.
+    pub fn go_down_for(&mut self, outage: Duration) {
+        self.runtime = None;
+        std::thread::sleep(outage);
+        self.runtime = Some(serve(self.router.clone(), self.address).0);
     }
 
     /// The `[[webhook]]` table that sends events here.
@@ -85,4 +101,12 @@ impl Receiver {
             of_type(&self.events(), kind).into_iter().find(|event| wanted(event)).cloned()
         })
     }
+}
+
+fn serve(router: Router, address: SocketAddr) -> (Runtime, SocketAddr) {
+    let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build().unwrap();
+    let listener = runtime.block_on(tokio::net::TcpListener::bind(address)).unwrap();
+    let address = listener.local_addr().unwrap();
+    runtime.spawn(axum::serve(listener, router).into_future());
+    (runtime, address)
 }

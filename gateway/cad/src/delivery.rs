@@ -7,8 +7,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use tokio::time::{Instant, sleep, timeout_at};
 
-use crate::endpoint::Failure;
-use crate::{Endpoint, Published};
+use crate::Published;
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 /// Short, because an alert may be waiting behind the event that failed.
@@ -18,6 +17,26 @@ const LONGEST_RETRY_AFTER: Duration = Duration::from_secs(30);
 const FAULT_AFTER: Duration = Duration::from_secs(1);
 /// An endpoint that refuses more than this refuses everything, and is treated as down.
 const MOST_SET_ASIDE: usize = 100;
+
+/// Somewhere that events go.
+pub trait Destination {
+    /// Makes one attempt.
+    fn send(&self, event: &Published) -> impl Future<Output = Result<(), Failure>> + Send;
+}
+
+/// Why an attempt failed.
+pub struct Failure {
+    pub(crate) detail: String,
+    /// The endpoint is up, and objects to this event in particular.
+    pub(crate) is_refusal: bool,
+    pub(crate) retry_after: Option<Duration>,
+}
+
+impl Failure {
+    pub(crate) fn unreachable(detail: String) -> Self {
+        Self { detail, is_refusal: false, retry_after: None }
+    }
+}
 
 /// How far an endpoint has got.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -38,7 +57,7 @@ pub trait Outbox {
 }
 
 /// Sends every event after `progress` to the endpoint, and never returns.
-pub async fn deliver(endpoint: Endpoint, outbox: impl Outbox, progress: Progress) {
+pub async fn deliver(endpoint: impl Destination, outbox: impl Outbox, progress: Progress) {
     let mut courier = Courier { endpoint, outbox, progress };
     let mut next_offer = Instant::now();
     loop {
@@ -57,13 +76,13 @@ pub async fn deliver(endpoint: Endpoint, outbox: impl Outbox, progress: Progress
     }
 }
 
-struct Courier<O> {
-    endpoint: Endpoint,
+struct Courier<D, O> {
+    endpoint: D,
     outbox: O,
     progress: Progress,
 }
 
-impl<O: Outbox> Courier<O> {
+impl<D: Destination, O: Outbox> Courier<D, O> {
     async fn send_in_turn(&mut self, event: &Published) {
         let started = Instant::now();
         let mut pause = FIRST_PAUSE;

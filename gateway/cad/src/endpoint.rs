@@ -14,7 +14,7 @@ use serde::{Deserialize, Deserializer, de};
 use sha2::{Digest, Sha256};
 
 use crate::signature::Secret;
-use crate::{Published, cap};
+use crate::{Destination, Failure, Published, cap};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
@@ -68,14 +68,6 @@ pub struct EndpointError {
     problem: String,
 }
 
-/// Why an attempt failed.
-pub(crate) struct Failure {
-    pub detail: String,
-    /// The endpoint is up, and objects to this event in particular.
-    pub is_refusal: bool,
-    pub retry_after: Option<Duration>,
-}
-
 pub struct Endpoint {
     id: String,
     name: String,
@@ -117,13 +109,28 @@ impl Endpoint {
         &self.name
     }
 
-    /// Makes one attempt. An event that this endpoint does not take succeeds at once.
-    pub(crate) async fn send(&self, event: &Published) -> Result<(), Failure> {
+    fn render(&self, event: &Published) -> Option<(&'static str, String)> {
+        let patterns = &self.config.events;
+        if !patterns.is_empty() && !patterns.iter().any(|pattern| covers(pattern, &event.kind)) {
+            return None;
+        }
+        match self.config.format {
+            Format::CloudEvents => Some(("application/cloudevents+json", event.json.clone())),
+            Format::Cap => {
+                let address = host_and_port(&self.config.url);
+                Some(("application/cap+xml", cap::render(event, &address)?))
+            }
+        }
+    }
+}
+
+impl Destination for Endpoint {
+    /// An event that this endpoint does not take succeeds at once.
+    async fn send(&self, event: &Published) -> Result<(), Failure> {
         let Some((content_type, body)) = self.render(event) else {
             return Ok(());
         };
-        // Taken from the content, so that two gateways never share one at a receiver.
-        let id = format!("msg_{}", digest(&body));
+        let id = message_id(&body);
         let now = Timestamp::now().as_second();
         let mut request = (self.client.post(self.config.url.clone()))
             .header(CONTENT_TYPE, content_type)
@@ -135,11 +142,9 @@ impl Endpoint {
         if let Some(authorization) = &self.config.authorization {
             request = request.header(AUTHORIZATION, authorization);
         }
-        let mut response = request.body(body).send().await.map_err(|error| Failure {
-            detail: root_cause(&error.without_url()),
-            is_refusal: false,
-            retry_after: None,
-        })?;
+        let response = request.body(body).send().await;
+        let mut response =
+            response.map_err(|error| Failure::unreachable(root_cause(&error.without_url())))?;
         let status = response.status();
         if status.is_success() {
             // Reading the answer to its end lets the connection be used again.
@@ -161,20 +166,11 @@ impl Endpoint {
                 .map(Duration::from_secs),
         })
     }
+}
 
-    fn render(&self, event: &Published) -> Option<(&'static str, String)> {
-        let patterns = &self.config.events;
-        if !patterns.is_empty() && !patterns.iter().any(|pattern| covers(pattern, &event.kind)) {
-            return None;
-        }
-        match self.config.format {
-            Format::CloudEvents => Some(("application/cloudevents+json", event.json.clone())),
-            Format::Cap => {
-                let address = host_and_port(&self.config.url);
-                Some(("application/cap+xml", cap::render(event, &address)?))
-            }
-        }
-    }
+/// Taken from the content, so that two gateways never share one at a receiver.
+pub(crate) fn message_id(body: &str) -> String {
+    format!("msg_{}", digest(body))
 }
 
 fn covers(pattern: &str, kind: &str) -> bool {

@@ -1,11 +1,13 @@
-//! Events to CAD: CloudEvents or CAP 1.2, signed as Standard Webhooks, from a durable outbox.
+//! Events to CAD: signed webhooks, as CloudEvents or CAP 1.2, and NATS, from a durable outbox.
 
 mod cap;
 mod delivery;
 mod endpoint;
 mod event;
+mod nats;
 mod signature;
 
-pub use delivery::{Outbox, Progress, deliver};
+pub use delivery::{Destination, Failure, Outbox, Progress, deliver};
 pub use endpoint::{Endpoint, EndpointError, WebhookConfig};
 pub use event::{Envelope, Published};
+pub use nats::{Nats, NatsConfig, NatsError};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
-use code15_cad::WebhookConfig;
+use code15_cad::{NatsConfig, WebhookConfig};
 use code15_watch::{PROFILE_NAMES, Profiles, Settings};
 use serde::{Deserialize, Deserializer, de};
 use toml::de::{DeTable, DeValue};
@@ -31,6 +31,7 @@ pub struct Config {
     /// Phrase files that add to the built-in phrasebook.
     pub phrases: Vec<PathBuf>,
     pub tls: Option<Tls>,
+    pub nats: Option<NatsConfig>,
     pub watch: Settings,
     pub recognition: Recognition,
     pub retention: Retention,
@@ -80,6 +81,7 @@ impl Default for Config {
             profiles: Vec::new(),
             phrases: Vec::new(),
             tls: None,
+            nats: None,
             watch: Settings::default(),
             recognition: Recognition::default(),
             retention: Retention::default(),
@@ -133,6 +135,10 @@ impl Config {
         Ok(config)
     }
 
+    pub fn has_workers(&self) -> bool {
+        self.nats.as_ref().is_some_and(|nats| nats.workers)
+    }
+
     /// An error reads on from the file's name. It never quotes a line, which may hold a secret.
     fn parse(text: &str) -> Result<Self, String> {
         let mistake = |offset: Option<usize>, key: &str, problem: &str| {
@@ -172,7 +178,8 @@ impl Config {
         let tls = self.tls.iter_mut().flat_map(|tls| [&mut tls.certificate, &mut tls.key]);
         let authorities = self.webhooks.iter_mut().flat_map(|webhook| &mut webhook.ca_file);
         let paths = self.roster.iter_mut().chain([&mut self.data]).chain(&mut self.phrases);
-        for path in paths.chain(tls).chain(authorities) {
+        let nats = self.nats.iter_mut().flat_map(NatsConfig::paths_mut);
+        for path in paths.chain(tls).chain(nats).chain(authorities) {
             *path = folder.join(&path);
         }
         let profiles = self.profiles.iter_mut().filter(|name| is_profile_file(name));
@@ -194,7 +201,13 @@ pub fn read_text(path: &Path, largest_mb: u64) -> anyhow::Result<String> {
         let (mut bytes, largest) = (Vec::new(), largest_mb << 20);
         std::fs::File::open(path)?.take(largest + 1).read_to_end(&mut bytes)?;
         ensure!(bytes.len() as u64 <= largest, "it is over the limit of {largest_mb} MB");
-        Ok(code15_phrasebook::decode_text(&bytes)?)
+        let text = code15_phrasebook::decode_text(&bytes)?;
+        // UTF-16 is full of zeros. Any other encoding can only be guessed at.
+        if str::from_utf8(&bytes).is_err() && !bytes.contains(&0) {
+            let name = path.display();
+            tracing::warn!("{name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8");
+        }
+        Ok(text)
     };
     read().with_context(|| path.display().to_string())
 }

@@ -10,17 +10,21 @@ mod config;
 mod console;
 mod engine;
 mod live;
+mod outbox;
 mod pipeline;
+mod processor;
 mod recognition;
 mod replay;
 mod run;
 mod speech;
-mod webhooks;
+mod systemd;
+mod workers;
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use tracing_subscriber::EnvFilter;
 
 /// A radio gateway that keeps the safety checks of an EMS dispatch centre.
@@ -45,6 +49,13 @@ enum Command {
     Console(console::Command),
     #[command(flatten)]
     Admin(admin::Command),
+    /// Recognise speech for gateways on other machines, through NATS
+    Worker(workers::WorkerArgs),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 impl Command {
@@ -53,6 +64,17 @@ impl Command {
             Self::Run(arguments) => arguments.run(),
             Self::Replay(arguments) => arguments.run(),
             Self::Admin(command) => command.run(),
+            Self::Worker(arguments) => arguments.run(),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "code15", &mut script);
+                outln!("{}", String::from_utf8(script)?.trim_end());
+                Ok(ExitCode::SUCCESS)
+            }
+            Self::Manual { folder } => {
+                clap_mangen::generate_to(Cli::command(), folder)?;
+                Ok(ExitCode::SUCCESS)
+            }
             Self::Speech(command) => command.run(),
             Self::Live(command) => command.run(),
             Self::Console(command) => command.run(),
@@ -69,7 +91,8 @@ fn main() -> ExitCode {
         reason = "ring has no post-quantum key exchange; docs/security.md says so"
     )]
     let _ = rustls::crypto::ring::default_provider().install_default();
-    Cli::parse().command.run().unwrap_or_else(|error| {
+    let command = Cli::parse().command;
+    processor::check_baseline().and_then(|()| command.run()).unwrap_or_else(|error| {
         terminal::report(format_args!("{error:#}"));
         ExitCode::FAILURE
     })

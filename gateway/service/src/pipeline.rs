@@ -1,5 +1,6 @@
 //! What `replay` and the live gateway share: the watch's set-up, and the step from audio to it.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::Context;
@@ -25,6 +26,61 @@ pub struct ProfileArgs {
     pub profiles: Vec<String>,
 }
 
+/// The configured profiles and phrases, with their files read, so that a worker can be sent them.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Rules {
+    built_in_profiles: Vec<String>,
+    profile_files: Vec<RuleFile>,
+    phrase_files: Vec<RuleFile>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct RuleFile {
+    name: String,
+    toml: String,
+}
+
+impl RuleFile {
+    fn read(path: impl AsRef<Path>) -> anyhow::Result<Self> {
+        let path = path.as_ref();
+        Ok(Self { name: path.display().to_string(), toml: read_text(path, LARGEST_RULE_FILE_MB)? })
+    }
+}
+
+impl Rules {
+    pub fn read(config: &Config) -> anyhow::Result<Self> {
+        let names = config.profiles.iter().map(|name| name.trim().to_owned());
+        let (files, mut built_in_profiles): (Vec<_>, Vec<_>) =
+            names.partition(|name| is_profile_file(name));
+        built_in_profiles.sort_unstable();
+        built_in_profiles.dedup();
+        Ok(Self {
+            built_in_profiles,
+            profile_files: files.iter().map(RuleFile::read).collect::<Result<_, _>>()?,
+            phrase_files: config.phrases.iter().map(RuleFile::read).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The profiles, and the phrasebook with their phrases and the centre's own.
+    pub fn open(&self) -> anyhow::Result<(Profiles, Phrasebook)> {
+        let names: Vec<_> = self.built_in_profiles.iter().map(String::as_str).collect();
+        let mut profiles = Profiles::named(&names)?;
+        for file in &self.profile_files {
+            profiles.add_toml(&file.toml).context(file.name.clone())?;
+        }
+        let mut phrasebook = Phrasebook::builtin();
+        profiles.extend(&mut phrasebook)?;
+        for file in &self.phrase_files {
+            phrasebook.extend(&file.toml).context(file.name.clone())?;
+        }
+        Ok((profiles, phrasebook))
+    }
+}
+
+pub fn open_profiles(config: &Config) -> anyhow::Result<(Profiles, Phrasebook)> {
+    Rules::read(config)?.open()
+}
+
 /// The watch that a configuration describes, and the phrases that it listens for.
 pub fn open_watch(config: &Config) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
     let roster = config.roster.as_ref().map(Roster::open).transpose()?.unwrap_or_default();
@@ -32,26 +88,6 @@ pub fn open_watch(config: &Config) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
     let phrasebook = Arc::new(phrasebook);
     let watch = Watch::new(config.watch.clone(), Arc::new(roster), phrasebook.clone(), profiles);
     Ok((watch, phrasebook))
-}
-
-/// The configured profiles, and the phrasebook with their phrases and the centre's own.
-pub fn open_profiles(config: &Config) -> anyhow::Result<(Profiles, Phrasebook)> {
-    let names = config.profiles.iter().map(|name| name.trim());
-    let (files, mut names): (Vec<_>, Vec<_>) = names.partition(|name| is_profile_file(name));
-    names.sort_unstable();
-    names.dedup();
-    let mut profiles = Profiles::named(&names)?;
-    for file in files {
-        let text = read_text(file.as_ref(), LARGEST_RULE_FILE_MB)?;
-        profiles.add_toml(&text).with_context(|| file.to_owned())?;
-    }
-    let mut phrasebook = Phrasebook::builtin();
-    profiles.extend(&mut phrasebook)?;
-    for file in &config.phrases {
-        let text = read_text(file, LARGEST_RULE_FILE_MB)?;
-        phrasebook.extend(&text).with_context(|| file.display().to_string())?;
-    }
-    Ok((profiles, phrasebook))
 }
 
 /// What the watch needs of a signal: only an emergency, which skips recognition.
@@ -62,16 +98,6 @@ pub fn emergency(channel: &str, at: Timestamp, signal: Signal) -> Option<Radio> 
         at,
         raw: Some(format!("{} {}", signal.protocol, signal.raw)),
     })
-}
-
-/// A scenario's text, taken as verified speech.
-pub fn words(
-    transmission: Transmission,
-    text: &str,
-    phrasebook: &Phrasebook,
-    roster: &Roster,
-) -> Radio {
-    Radio::Heard(transmission, phrasebook.read(text, roster).taken_as_verified())
 }
 
 /// A transmission on its way to the journal and the recognizer.
@@ -165,7 +191,7 @@ impl Numbering {
             kind: event.type_name(),
             time: event.time,
             subject: event.subject.as_deref(),
-            data: event.data(),
+            data: event.serializable_data(),
         };
         envelope.seal(&self.source, self.last_seq)
     }

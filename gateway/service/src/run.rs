@@ -9,7 +9,7 @@ use anyhow::Context;
 use axum::Router;
 use axum_server::Handle;
 use axum_server::tls_rustls::{RustlsAcceptor, RustlsConfig};
-use code15_cad::Endpoint;
+use code15_cad::{Endpoint, Nats};
 use jiff::SignedDuration;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::task::{JoinHandle, spawn_blocking};
@@ -17,15 +17,16 @@ use tokio::time::sleep;
 
 use crate::config::{Config, ConfigArgs, Retention, Tls, parse_listen_address};
 use crate::engine::{self, Gateway};
-use crate::pipeline::ProfileArgs;
-use crate::webhooks::Webhooks;
-use crate::{api, live};
+use crate::outbox::Outboxes;
+use crate::pipeline::{ProfileArgs, Rules};
+use crate::workers::keep_pool;
+use crate::{api, live, systemd};
 
 const SIGXFSZ: i32 = 25;
 const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 /// Whatever a stop cannot finish in these times is in the journal for the next start.
 const FINISH_RECOGNITION: Duration = Duration::from_secs(15);
-const FINISH_WEBHOOKS: Duration = Duration::from_secs(2);
+const FINISH_DELIVERY: Duration = Duration::from_secs(2);
 const FINISH_REQUESTS: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
@@ -67,20 +68,24 @@ pub struct Service {
     /// Such as `http://127.0.0.1:8015`.
     pub url: String,
     channels: live::Channels,
-    webhooks: Webhooks,
+    outboxes: Outboxes,
     connections: Handle<SocketAddr>,
     server: JoinHandle<std::io::Result<()>>,
-    stop_signals: [Signal; 2],
+    stop_signals: StopSignals,
 }
 
 impl Service {
     pub async fn start(config: Config) -> anyhow::Result<Self> {
-        let stop_signals = [signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?];
+        let stop_signals = StopSignals::new()?;
         // By default a file-size limit ends the process. Caught, it is a full disk like any other.
         drop(signal(SignalKind::from_raw(SIGXFSZ))?);
         let endpoints = Endpoint::open_all(&config.webhooks)?;
         let tls = match &config.tls {
             Some(tls) => Some(load_certificate(tls).await?),
+            None => None,
+        };
+        let nats = match &config.nats {
+            Some(server) => Some(Nats::connect(server).await?),
             None => None,
         };
         let (gateway, saved) = engine::start(&config)?;
@@ -90,15 +95,19 @@ impl Service {
         let url = format!("{scheme}://{}", listener.local_addr()?);
         warn_of_gaps(&config);
 
-        let webhooks = Webhooks::start(endpoints, &gateway, &saved);
+        let outboxes = Outboxes::start(endpoints, nats.clone(), &gateway, &saved);
+        if let Some(nats) = nats.filter(|_| config.has_workers()) {
+            tokio::spawn(keep_pool(nats, Rules::read(&config)?, gateway.clone()));
+        }
         let reports = gateway.clone();
         let channels = live::start(&config.channels, move |report| reports.report(report))?;
         gateway.attach_meters(channels.meters());
         tokio::spawn(prune_hourly(gateway.clone(), config.retention));
+        tokio::spawn(systemd::report_in(gateway.clone()));
         let connections = Handle::new();
-        let router = api::router(&config, gateway.clone(), webhooks.clone());
+        let router = api::router(&config, gateway.clone(), outboxes.clone());
         let server = tokio::spawn(serve(listener, tls, router, connections.clone()));
-        let service = Self { gateway, url, channels, webhooks, connections, server, stop_signals };
+        let service = Self { gateway, url, channels, outboxes, connections, server, stop_signals };
         tracing::info!("keeping the journal in {}", config.data.display());
         tracing::info!("listening on {}", service.url);
         Ok(service)
@@ -107,10 +116,10 @@ impl Service {
     /// Runs until SIGTERM or Ctrl-C, then finishes what is in flight. A second signal cuts that short.
     pub async fn run_until_stopped(mut self) -> anyhow::Result<()> {
         tokio::select! {
-            () = any_of(&mut self.stop_signals) => tracing::info!("stopping"),
+            () = self.stop_signals.received() => tracing::info!("stopping"),
             ended = &mut self.server => return ended?.context("the HTTP server stopped"),
         }
-        let Self { gateway, channels, webhooks, connections, server, .. } = self;
+        let Self { gateway, channels, outboxes, connections, server, .. } = self;
         let finish = async {
             spawn_blocking(move || channels.stop()).await?;
             wait_until(FINISH_RECOGNITION, async || {
@@ -121,15 +130,15 @@ impl Service {
             gateway.flush().await;
             connections.graceful_shutdown(Some(FINISH_REQUESTS));
             server.await??;
-            wait_until(FINISH_WEBHOOKS, async || {
-                webhooks.backlogs().all(|(_, behind)| behind == 0)
+            wait_until(FINISH_DELIVERY, async || {
+                outboxes.backlogs().all(|(_, behind)| behind == 0)
             })
             .await;
             anyhow::Ok(())
         };
         tokio::select! {
             finished = finish => finished?,
-            () = any_of(&mut self.stop_signals) => {}
+            () = self.stop_signals.received() => {}
         }
         anyhow::ensure!(
             gateway.flush().await,
@@ -139,10 +148,20 @@ impl Service {
     }
 }
 
-async fn any_of([terminate, interrupt]: &mut [Signal; 2]) {
-    tokio::select! {
-        _ = terminate.recv() => {}
-        _ = interrupt.recv() => {}
+/// SIGTERM and Ctrl-C.
+pub struct StopSignals([Signal; 2]);
+
+impl StopSignals {
+    pub fn new() -> std::io::Result<Self> {
+        Ok(Self([signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?]))
+    }
+
+    pub async fn received(&mut self) {
+        let [terminate, interrupt] = &mut self.0;
+        tokio::select! {
+            _ = terminate.recv() => {}
+            _ = interrupt.recv() => {}
+        }
     }
 }
 

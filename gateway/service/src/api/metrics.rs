@@ -46,6 +46,7 @@ pub async fn report(State(api): State<Api>) -> impl IntoResponse {
     let mut page = Page::default();
     page.gauge("open_alerts", "Alerts that are not closed.", alerts as f64);
     page.gauge("units_on_watch", "Units with a safety check to come.", timed as f64);
+    page.gauge("workers", "Workers that are taking speech.", backlog.workers as f64);
     page.gauge("open_faults", "Faults that are not cleared.", faults.len() as f64);
     page.gauge(
         "queued_transmissions",
@@ -61,8 +62,8 @@ pub async fn report(State(api): State<Api>) -> impl IntoResponse {
         "part",
         faults.iter().map(|fault| (&fault.part, 1.0)),
     );
-    let backlogs = api.webhooks.backlogs().map(|(name, events)| (name, events as f64));
-    page.family("webhook_backlog", "Events that a webhook is behind.", "webhook", backlogs);
+    let backlogs = api.outboxes.backlogs().map(|(name, events)| (name, events as f64));
+    page.family("outbox_backlog", "Events that a webhook, or NATS, is behind.", "part", backlogs);
     let levels =
         channels.iter().map(|channel| (&channel.name, f64::from(channel.level_db).max(-200.0)));
     page.family("channel_level_dbfs", "A channel's audio level.", "channel", levels);

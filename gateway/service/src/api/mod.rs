@@ -19,7 +19,7 @@ pub use metrics::Counts;
 
 use crate::config::Config;
 use crate::engine::Gateway;
-use crate::webhooks::Webhooks;
+use crate::outbox::Outboxes;
 use keys::Keys;
 use problem::Problem;
 
@@ -27,15 +27,15 @@ use problem::Problem;
 struct Api {
     gateway: Gateway,
     keys: Keys,
-    webhooks: Webhooks,
+    outboxes: Outboxes,
     messages_in_flight: Arc<Semaphore>,
 }
 
-pub fn router(config: &Config, gateway: Gateway, webhooks: Webhooks) -> Router {
+pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> Router {
     let api = Api {
         keys: Keys::new(gateway.journal().clone()),
         gateway: gateway.clone(),
-        webhooks,
+        outboxes,
         messages_in_flight: Arc::new(Semaphore::new(cad::MOST_IN_FLIGHT)),
     };
     let with_key = Router::new()

@@ -12,7 +12,8 @@ const KEY_PREFIX: &str = "gateway/fault/";
 /// By then every part has either failed again or recovered, unless it is no longer configured.
 const INHERITED_FOR: Duration = Duration::from_secs(30);
 /// With only these, the gateway still hears, keeps time and records.
-const LESSER_PARTS: [&str; 5] = ["webhook", "clock", "clipping", "stuck_microphone", "retention"];
+const LESSER_PARTS: [&str; 7] =
+    ["webhook", "nats", "workers", "clock", "clipping", "stuck_microphone", "retention"];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Fault {
@@ -62,6 +63,10 @@ impl Engine {
         drop(faults);
         self.ledger.note(format!("{KEY_PREFIX}{part}"), saved);
         self.publish(&Event { time: now, subject: Some(part.to_owned()), incident: None, what });
+    }
+
+    pub(super) fn has_fault(&self, part: &str) -> bool {
+        self.faults.lock().expect("a panic ends the process").iter().any(|fault| fault.part == part)
     }
 
     pub(super) fn clear_inherited_faults(&mut self) {

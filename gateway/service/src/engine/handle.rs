@@ -18,6 +18,7 @@ use crate::api::Counts;
 use crate::live::{ChannelStatus, Meters, Report};
 use crate::pipeline::{Speech, emergency};
 use crate::recognition::{Backlog, Lane};
+use crate::workers::Pool;
 
 const FOLLOWER_PAGE: usize = 256;
 
@@ -124,6 +125,15 @@ impl Gateway {
 
     pub fn recognised(&self, lane: Lane, heard: Option<Heard>) {
         self.inbox.send(move |engine| engine.recognised(lane, heard));
+    }
+
+    /// `None` hands the job back, to be recognised here.
+    pub fn recognised_by_worker(&self, id: String, heard: Option<Heard>) {
+        self.inbox.send(move |engine| engine.recognised_by_worker(&id, heard));
+    }
+
+    pub fn set_workers(&self, pool: Arc<Pool>, count: usize) {
+        self.inbox.send(move |engine| engine.recognition.set_workers(pool, count));
     }
 
     /// Takes what a live channel reports.

@@ -4,7 +4,7 @@
 //! next, so a burst shares one `fsync`. When a commit fails or hangs, events go out all the same,
 //! and what is unsaved is kept and offered to the disk again.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::File;
 use std::mem::take;
 use std::os::unix::fs::FileExt;
@@ -51,6 +51,8 @@ pub struct Ledger {
     state: HashMap<String, Option<String>>,
     /// Receipts that the journal does not have yet.
     receipts: HashMap<String, String>,
+    /// Recordings that it does not have yet, wherever they are on their way.
+    recordings: HashSet<String>,
     held: Held,
     notes_due: Option<Instant>,
     commit: Option<Commit>,
@@ -79,6 +81,7 @@ impl Ledger {
             batch: Batch::default(),
             state: HashMap::new(),
             receipts: HashMap::new(),
+            recordings: HashSet::new(),
             held: Held::default(),
             notes_due: None,
             commit: None,
@@ -103,6 +106,7 @@ impl Ledger {
     }
 
     pub fn add_recording(&mut self, recording: Recording) {
+        self.recordings.insert(recording.id.clone());
         let unsaved: usize = self.batch.recordings.iter().map(|kept| kept.wav().len()).sum();
         if unsaved < UNSAVED_AUDIO_BYTES {
             self.batch.recordings.push(recording);
@@ -112,8 +116,7 @@ impl Ledger {
     }
 
     pub fn has_recording(&self, id: &str) -> bool {
-        self.batch.recordings.iter().any(|recording| recording.id == id)
-            || self.journal.has_recording(id).unwrap_or(false)
+        self.recordings.contains(id) || self.journal.has_recording(id).unwrap_or(false)
     }
 
     pub fn set_stage(&mut self, recording: &str, stage: Option<Stage>) {
@@ -175,6 +178,9 @@ impl Ledger {
         self.trouble = outcome.err();
         if self.trouble.is_none() {
             self.stored_seq = batch.events.last().map_or(self.stored_seq, |event| event.seq);
+            for recording in &batch.recordings {
+                self.recordings.remove(&recording.id);
+            }
             for (key, _) in &batch.receipts {
                 self.receipts.remove(key);
             }

@@ -153,7 +153,8 @@ impl Engine {
                 self.keep_house();
                 next_housekeeping = Instant::now() + HOUSEKEEPING_INTERVAL;
             }
-            self.recognition.dispatch(&self.watch);
+            let is_deaf = self.has_fault("recognizer");
+            self.recognition.dispatch(&self.watch, is_deaf);
             // Last, so that a commit holds events together with the state that they came from.
             for change in self.watch.take_changes() {
                 self.ledger.note(format!("{WATCH_PREFIX}{}", change.key), change.value);

@@ -18,7 +18,7 @@ impl Engine {
     /// A transmission that was taken before, such as a retried upload, is left out.
     pub(super) fn accept_speech(&mut self, speech: Speech) {
         let Speech { label, mut recording, samples } = speech;
-        if self.recognition.holds(&label.id) || self.ledger.has_recording(&label.id) {
+        if self.ledger.has_recording(&label.id) {
             return;
         }
         recording.context = serde_json::to_string(&label).expect("a label is plain data");
@@ -56,6 +56,18 @@ impl Engine {
     /// Takes what a lane heard. `None` is a pass that failed.
     pub(super) fn recognised(&mut self, lane: Lane, heard: Option<Heard>) {
         let job = self.recognition.finish(lane);
+        self.conclude(job, heard);
+    }
+
+    pub(super) fn recognised_by_worker(&mut self, id: &str, heard: Option<Heard>) {
+        let job = self.recognition.take_back(id);
+        match heard {
+            Some(heard) => self.conclude(job, Some(heard)),
+            None => self.recognition.keep_here(job),
+        }
+    }
+
+    fn conclude(&mut self, job: Job, heard: Option<Heard>) {
         let label = job.label.clone();
         if let Some(first) = job.first_reading {
             if let Some(thorough) = heard {

@@ -4,25 +4,30 @@
 //! The queue belongs to the engine, which hands a lane one job at a time, so that the order is
 //! decided at the last moment. Every job is in the journal too, and outlives a restart.
 
+mod job;
+mod lane;
 mod traffic;
-mod worker;
 
 use std::collections::{HashSet, VecDeque};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use code15_journal::Stage;
-use code15_phrasebook::{Heard, Role};
+use code15_phrasebook::Heard;
 use code15_watch::Watch;
 
 use crate::config::Config;
 use crate::engine::Gateway;
 use crate::pipeline::Label;
+use crate::workers::Pool;
+use job::Rank;
+use lane::Workshop;
 use traffic::Traffic;
-use worker::{Order, Workshop};
 
-/// Longer than a reply with a few words after it.
-const LONG_SECONDS: f64 = 8.0;
+pub use job::Job;
+pub use lane::Order;
+
+/// One job in hand and one ready, so that a worker never waits for the network.
+const JOBS_FOR_A_WORKER: usize = 2;
 /// About 32 MB of samples. Speech beyond it waits in the journal alone.
 const SECONDS_IN_MEMORY: f64 = 500.0;
 /// A centre that is never idle gives up its oldest second transcripts.
@@ -42,38 +47,12 @@ pub enum Lane {
 
 const LANES: [Lane; 3] = [Lane::Short, Lane::Long, Lane::Record];
 
-pub struct Job {
-    pub label: Label,
-    pub queued: Instant,
-    /// What the fast pass heard, when this is the thorough one.
-    pub first_reading: Option<Heard>,
-    samples: Option<Vec<f32>>,
-}
-
-impl Job {
-    /// Without samples, the audio is read from the journal.
-    pub fn new(label: Label, samples: Option<Vec<f32>>) -> Self {
-        Self { label, queued: Instant::now(), first_reading: None, samples }
-    }
-
-    /// Replies and radios in emergency, then the dispatcher, whose question makes the next
-    /// transmission a reply, then the rest.
-    fn rank(&self, watch: &Watch) -> u8 {
-        let radio_id = self.label.radio_id.as_ref();
-        let unit = radio_id.and_then(|id| watch.roster().by_radio(id));
-        match watch.is_urgent(&self.label.channel, radio_id) {
-            true => 0,
-            false if unit.is_some_and(|unit| unit.role == Role::Dispatch) => 1,
-            false => 2,
-        }
-    }
-}
-
 /// Speech that has no verdict yet.
 #[derive(Clone, Copy)]
 pub struct Backlog {
     pub transmissions: usize,
     pub oldest: Duration,
+    pub workers: usize,
 }
 
 struct Line {
@@ -86,12 +65,26 @@ impl Line {
     fn jobs(&self) -> impl Iterator<Item = &Job> {
         self.in_hand.iter().chain(&self.waiting)
     }
+
+    /// The rank and the place of the first of the highest-ranking jobs that are `wanted`.
+    fn most_pressing(
+        &self,
+        watch: &Watch,
+        wanted: impl Fn(&Job, Rank) -> bool,
+    ) -> Option<(Rank, usize)> {
+        let ranked = self.waiting.iter().enumerate().map(|(index, job)| (job.rank(watch), index));
+        ranked.filter(|&(rank, index)| wanted(&self.waiting[index], rank)).min()
+    }
 }
 
 pub struct Recognition {
     /// In the order of [`LANES`].
     lines: Vec<Line>,
     traffic: Arc<Traffic>,
+    pool: Option<Arc<Pool>>,
+    workers: usize,
+    /// Jobs that are with a worker.
+    lent: Vec<Job>,
     keyed_channels: HashSet<String>,
     last_busy: Instant,
     is_thorough: bool,
@@ -103,14 +96,18 @@ impl Recognition {
     pub fn start(config: &Config, gateway: &Gateway) -> anyhow::Result<Self> {
         let traffic = Arc::new(Traffic::default());
         let workshop = Workshop::new(config, gateway.clone(), traffic.clone());
+        let expects_speech = !config.channels.is_empty() || config.has_workers();
         let mut lines = Vec::new();
         for lane in LANES {
-            let orders = workshop.hire(lane, lane == Lane::Short && !config.channels.is_empty())?;
+            let orders = workshop.hire(lane, lane == Lane::Short && expects_speech)?;
             lines.push(Line { waiting: VecDeque::new(), in_hand: None, orders });
         }
         Ok(Self {
             lines,
             traffic,
+            pool: None,
+            workers: 0,
+            lent: Vec::new(),
             keyed_channels: HashSet::new(),
             last_busy: Instant::now(),
             is_thorough: config.recognition.thorough,
@@ -123,11 +120,7 @@ impl Recognition {
     }
 
     fn awaiting_verdict(&self) -> impl Iterator<Item = &Job> {
-        self.lines[..Lane::Record as usize].iter().flat_map(Line::jobs)
-    }
-
-    pub fn holds(&self, id: &str) -> bool {
-        self.awaiting_verdict().any(|job| job.label.id == id)
+        self.lines[..Lane::Record as usize].iter().flat_map(Line::jobs).chain(&self.lent)
     }
 
     pub fn queue_verdict(&mut self, mut job: Job) {
@@ -135,20 +128,33 @@ impl Recognition {
         if in_memory.map(|job| job.label.seconds).sum::<f64>() > SECONDS_IN_MEMORY {
             job.samples = None;
         }
-        let lane = if job.label.seconds > LONG_SECONDS { Lane::Long } else { Lane::Short };
-        self.lines[lane as usize].waiting.push_back(job);
+        self.lines[job.lane() as usize].waiting.push_back(job);
     }
 
     /// Returns the transmission that had to be given up to make room.
     pub fn queue_record(&mut self, label: Label, first: Heard) -> Option<Label> {
         let waiting = &mut self.lines[Lane::Record as usize].waiting;
-        waiting.push_back(Job { first_reading: Some(first), ..Job::new(label, None) });
+        waiting.push_back(Job::for_the_record(label, first));
         let is_full = waiting.len() > MOST_WAITING_FOR_RECORD;
         is_full.then(|| waiting.pop_front()).flatten().map(|job| job.label)
     }
 
     pub fn finish(&mut self, lane: Lane) -> Job {
         self.lines[lane as usize].in_hand.take().expect("a lane answers only what it was handed")
+    }
+
+    pub fn take_back(&mut self, id: &str) -> Job {
+        let index = self.lent.iter().position(|job| job.label.id == id);
+        self.lent.remove(index.expect("the pool answers only what it was lent"))
+    }
+
+    /// Queues a job that the workers failed at, ahead of those that came after it.
+    pub fn keep_here(&mut self, job: Job) {
+        self.lines[job.lane() as usize].waiting.push_front(Job { has_come_back: true, ..job });
+    }
+
+    pub fn set_workers(&mut self, pool: Arc<Pool>, count: usize) {
+        (self.pool, self.workers) = (Some(pool), count);
     }
 
     pub fn set_keyed(&mut self, channel: String, is_keyed: bool) {
@@ -158,31 +164,58 @@ impl Recognition {
         };
     }
 
-    /// Hands each free lane its most pressing job.
-    pub fn dispatch(&mut self, watch: &Watch) {
+    /// Hands each free lane and worker its most pressing job. `is_deaf` is about this machine.
+    pub fn dispatch(&mut self, watch: &Watch, is_deaf: bool) {
         let is_busy = !self.keyed_channels.is_empty() || self.awaiting_verdict().next().is_some();
         if is_busy {
             self.last_busy = Instant::now();
         }
         let is_idle = self.last_busy.elapsed() >= IDLE_AFTER;
+        self.lend(watch, is_deaf);
         for (lane, line) in LANES.into_iter().zip(&mut self.lines) {
             if line.in_hand.is_some() || (lane == Lane::Record && !is_idle) {
                 continue;
             }
-            let next = (0..line.waiting.len()).min_by_key(|&index| line.waiting[index].rank(watch));
-            let Some(mut job) = next.and_then(|index| line.waiting.remove(index)) else {
-                continue;
+            // With workers, the gateway keeps itself free for what cannot wait for one.
+            let is_ours = |job: &Job, rank| match job.may_be_lent && self.pool.is_some() {
+                true => {
+                    !is_deaf && (self.workers == 0 || job.has_come_back || rank != Rank::Routine)
+                }
+                false => true,
             };
-            let order = Order {
-                id: job.label.id.clone(),
-                stage: if lane == Lane::Record { Stage::Record } else { Stage::Verdict },
-                samples: job.samples.take(),
-                roster: watch.roster().clone(),
-            };
-            line.orders.send(order).expect("a lane runs until the process ends");
-            line.in_hand = Some(job);
+            if let Some((_, index)) = line.most_pressing(watch, is_ours)
+                && let Some(mut job) = line.waiting.remove(index)
+            {
+                let order = job.order(watch);
+                job.samples = None;
+                line.orders.send(order).expect("a lane runs until the process ends");
+                line.in_hand = Some(job);
+            }
         }
         self.traffic.set(self.lines[Lane::Short as usize].in_hand.is_some(), is_idle);
+    }
+
+    fn lend(&mut self, watch: &Watch, is_deaf: bool) {
+        let Some(pool) = &self.pool else { return };
+        while self.lent.len() < self.workers * JOBS_FOR_A_WORKER {
+            let is_a_worker_free = self.lent.len() < self.workers;
+            let can_go = |job: &Job, rank| {
+                let is_better_here =
+                    job.has_come_back || (rank != Rank::Routine && !is_a_worker_free);
+                job.may_be_lent && (is_deaf || !is_better_here)
+            };
+            let candidates = self.lines.iter_mut().filter_map(|line| {
+                let (rank, index) = line.most_pressing(watch, can_go)?;
+                Some((rank, line.waiting[index].queued, index, line))
+            });
+            let Some((rank, _, index, line)) =
+                candidates.min_by_key(|&(rank, queued, ..)| (rank, queued))
+            else {
+                return;
+            };
+            pool.clone().lend(line.waiting[index].order(watch), rank != Rank::Routine);
+            self.lent.extend(line.waiting.remove(index));
+        }
     }
 
     pub fn backlog(&self) -> Backlog {
@@ -190,12 +223,13 @@ impl Recognition {
         Backlog {
             transmissions: self.awaiting_verdict().count(),
             oldest: ages.max().unwrap_or_default(),
+            workers: self.workers,
         }
     }
 
     /// An old queue is as bad as deafness.
     pub fn trouble(&self) -> Option<String> {
-        let Backlog { transmissions, oldest } = self.backlog();
+        let Backlog { transmissions, oldest, .. } = self.backlog();
         let seconds = oldest.as_secs();
         (oldest > self.queue_limit).then(|| {
             format!("speech has waited {seconds} s to be recognised ({transmissions} in the queue)")

@@ -4,17 +4,19 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
-use code15_asr::{Model, Recognizer};
+use code15_asr::Recognizer;
 use code15_journal::{Batch, Journal, Stage};
 use code15_phrasebook::Phrasebook;
-use code15_watch::Watch;
+use code15_watch::{Radio, Watch};
+use jiff::Timestamp;
 
 use super::cue::{Action, Cue};
 use super::screen::Screen;
 use crate::config::Config;
 use crate::engine::{Saved, event_source};
-use crate::pipeline::{Numbering, Speech, hear, journal_event, open_watch, words};
-use crate::webhooks::has_fed_webhooks;
+use crate::outbox::has_fed_cad;
+use crate::pipeline::{Numbering, Speech, hear, journal_event, open_watch};
+use crate::speech::open_model;
 
 const EVENTS_IN_A_COMMIT: usize = 1000;
 
@@ -50,7 +52,7 @@ impl Player {
         let journal = Journal::open(folder)?;
         let saved = Saved::read(&journal)?;
         ensure!(
-            !has_fed_webhooks(&saved),
+            !has_fed_cad(&saved),
             "{} belongs to a gateway that would send these old alerts to CAD; name another folder",
             folder.display()
         );
@@ -71,8 +73,8 @@ impl Player {
                     // The journal may hold an earlier replay, with the same steps.
                     transmission.id = format!("{}-{}", transmission.id, self.numbering.last_seq);
                 }
-                let radio = words(transmission, &text, &self.phrasebook, self.watch.roster());
-                self.watch.handle_radio(time, radio);
+                let heard = self.phrasebook.read(&text, self.watch.roster()).taken_as_verified();
+                self.watch.handle_radio(time, Radio::Heard(transmission, heard));
             }
             Action::Cad { message, line } => {
                 let place = || format!("{}, line {line}", input.display());
@@ -109,7 +111,7 @@ impl Player {
 
     fn recognise(
         &mut self,
-        now: jiff::Timestamp,
+        now: Timestamp,
         Speech { label, recording, samples }: Speech,
     ) -> anyhow::Result<()> {
         let recognizer = match &mut self.recognizer {
@@ -138,5 +140,5 @@ impl Player {
 }
 
 fn open_recognizer(model: &str) -> anyhow::Result<Recognizer> {
-    Ok(Recognizer::new(&Model::open(model)?, Recognizer::default_threads())?)
+    Ok(Recognizer::new(&open_model(model)?, Recognizer::default_threads())?)
 }

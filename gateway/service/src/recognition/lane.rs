@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use code15_asr::{Model, Recognizer};
-use code15_journal::Stage;
+use code15_journal::{Journal, Stage};
 use code15_phrasebook::{Heard, Roster};
 
 use super::Lane;
@@ -25,6 +25,27 @@ pub struct Order {
     pub stage: Stage,
     pub samples: Option<Vec<f32>>,
     pub roster: Arc<Roster>,
+}
+
+impl Order {
+    /// The audio, from memory or else from the journal. This may block.
+    pub fn into_samples(self, journal: &Journal) -> anyhow::Result<Vec<f32>> {
+        if let Some(samples) = self.samples {
+            return Ok(samples);
+        }
+        let started = Instant::now();
+        loop {
+            if let Some(recording) = journal.recording(&self.id)? {
+                // The journal keeps the data bursts, which the recognizer must not hear.
+                return Ok(code15_radio::receive_clip(recording.samples()).transmission.samples);
+            }
+            anyhow::ensure!(
+                started.elapsed() < JOURNAL_PATIENCE,
+                "its audio is not in the journal"
+            );
+            sleep(Duration::from_millis(20));
+        }
+    }
 }
 
 /// What the lanes share.
@@ -53,6 +74,9 @@ impl Workshop {
         let (sender, orders) = mpsc::channel();
         let workshop = self.clone();
         std::thread::Builder::new().name("recognizer".into()).spawn(move || {
+            if lane == Lane::Record {
+                lower_priority();
+            }
             let first = if is_eager { None } else { orders.recv().ok() };
             if is_eager || first.is_some() {
                 workshop.work(lane, first, &orders);
@@ -128,26 +152,23 @@ impl Workshop {
     }
 
     fn recognise(&self, recognizer: &mut Recognizer, order: Order) -> anyhow::Result<Heard> {
-        let samples = order.samples.map_or_else(|| self.journalled_samples(&order.id), Ok);
-        (samples.and_then(|samples| {
-            hear(recognizer, order.stage, &samples, self.gateway.phrasebook(), &order.roster)
-        }))
-        .with_context(|| format!("cannot recognise transmission {}", order.id))
+        let (id, stage, roster) = (order.id.clone(), order.stage, order.roster.clone());
+        let pass = |samples: Vec<f32>| {
+            hear(recognizer, stage, &samples, self.gateway.phrasebook(), &roster)
+        };
+        let heard = order.into_samples(self.gateway.journal()).and_then(pass);
+        heard.with_context(|| format!("cannot recognise transmission {id}"))
     }
+}
 
-    fn journalled_samples(&self, id: &str) -> anyhow::Result<Vec<f32>> {
-        let started = Instant::now();
-        loop {
-            if let Some(recording) = self.gateway.journal().recording(id)? {
-                // The journal keeps the data bursts, which the recognizer must not hear.
-                return Ok(code15_radio::receive_clip(recording.samples()).transmission.samples);
-            }
-            anyhow::ensure!(
-                started.elapsed() < JOURNAL_PATIENCE,
-                "its audio is not in the journal"
-            );
-            sleep(Duration::from_millis(20));
-        }
+/// A step of recognition cannot be interrupted, so the scheduler has to put replies first too.
+/// Only on Linux does this apply to one thread, and to those that it starts.
+fn lower_priority() {
+    const LOWEST: i32 = 19;
+    if cfg!(target_os = "linux")
+        && let Err(error) = rustix::process::setpriority_process(None, LOWEST)
+    {
+        tracing::debug!("the second transcript runs at normal priority: {error}");
     }
 }
 

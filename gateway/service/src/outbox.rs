@@ -1,0 +1,101 @@
+//! Joins each webhook, and NATS, to the journal, which is their outbox.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use code15_cad::{Endpoint, Nats, Outbox, Progress, Published, deliver};
+
+use crate::engine::{Gateway, Saved};
+
+const KEY_PREFIX: &str = "gateway/outbox/";
+const JOURNAL_RETRY: Duration = Duration::from_secs(1);
+
+/// Whether events added to this journal would go out to CAD.
+pub fn has_fed_cad(saved: &Saved) -> bool {
+    saved.under(KEY_PREFIX).next().is_some()
+}
+
+#[derive(Clone)]
+pub struct Outboxes(Vec<Cursor>);
+
+/// One destination's place in the journal.
+#[derive(Clone)]
+struct Cursor {
+    /// What its fault is called.
+    part: String,
+    key: String,
+    gateway: Gateway,
+    delivered_seq: Arc<AtomicU64>,
+    is_failing: Arc<AtomicBool>,
+}
+
+impl Outboxes {
+    /// A destination that is new starts with this run, not at the beginning of the journal.
+    pub fn start(
+        endpoints: Vec<Endpoint>,
+        nats: Option<Nats>,
+        gateway: &Gateway,
+        saved: &Saved,
+    ) -> Self {
+        let mut cursors = Vec::new();
+        let mut open = |id: &str, part: String| {
+            let key = format!("{KEY_PREFIX}{id}");
+            let progress = saved
+                .get(&key)
+                .unwrap_or(Progress { after: saved.last_seq, ..Progress::default() });
+            let cursor = Cursor {
+                part,
+                key,
+                gateway: gateway.clone(),
+                delivered_seq: Arc::default(),
+                // The last run may have left a fault, for the first success to clear.
+                is_failing: Arc::new(AtomicBool::new(true)),
+            };
+            cursor.save(&progress);
+            cursors.push(cursor.clone());
+            (cursor, progress)
+        };
+        for endpoint in endpoints {
+            let id = format!("webhook/{}", endpoint.id());
+            let (cursor, progress) = open(&id, format!("webhook:{}", endpoint.name()));
+            tokio::spawn(deliver(endpoint, cursor, progress));
+        }
+        if let Some(nats) = nats {
+            let (cursor, progress) = open("nats", "nats".into());
+            tokio::spawn(deliver(nats, cursor, progress));
+        }
+        Self(cursors)
+    }
+
+    /// Each destination, and how many events it is behind.
+    pub fn backlogs(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.0.iter().map(|cursor| {
+            let delivered = cursor.delivered_seq.load(Relaxed);
+            (cursor.part.as_str(), cursor.gateway.last_seq().saturating_sub(delivered))
+        })
+    }
+}
+
+impl Outbox for Cursor {
+    async fn events_after(&self, seq: u64) -> Vec<Arc<Published>> {
+        loop {
+            match self.gateway.next_events(seq).await {
+                Ok(events) => return events,
+                Err(error) => self.report(Some(format!("cannot read its events: {error:#}"))),
+            }
+            tokio::time::sleep(JOURNAL_RETRY).await;
+        }
+    }
+
+    fn save(&self, progress: &Progress) {
+        self.delivered_seq.store(progress.after, Relaxed);
+        self.gateway.note(self.key.clone(), serde_json::to_string(progress).ok());
+    }
+
+    fn report(&self, trouble: Option<String>) {
+        if self.is_failing.swap(trouble.is_some(), Relaxed) || trouble.is_some() {
+            self.gateway.set_fault(&self.part, trouble);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! One transmission that waits to be recognised.
+
+use std::time::Instant;
+
+use code15_journal::Stage;
+use code15_phrasebook::{Heard, Role};
+use code15_watch::Watch;
+
+use super::{Lane, Order};
+use crate::pipeline::Label;
+use crate::workers::LONGEST_CLIP_SECONDS;
+
+/// Longer than a reply with a few words after it.
+const LONG_SECONDS: f64 = 8.0;
+
+pub struct Job {
+    pub label: Label,
+    pub queued: Instant,
+    /// What the fast pass heard, when this is the thorough one.
+    pub first_reading: Option<Heard>,
+    pub(super) samples: Option<Vec<f32>>,
+    pub(super) may_be_lent: bool,
+    /// The workers failed at it.
+    pub(super) has_come_back: bool,
+}
+
+/// Most pressing first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// A reply to an open check, or a radio in emergency.
+    Urgent,
+    /// A question from the dispatcher makes the next transmission a reply.
+    Dispatcher,
+    Routine,
+}
+
+impl Job {
+    /// Without samples, the audio is read from the journal.
+    pub fn new(label: Label, samples: Option<Vec<f32>>) -> Self {
+        let may_be_lent = label.seconds <= LONGEST_CLIP_SECONDS;
+        Self {
+            label,
+            queued: Instant::now(),
+            first_reading: None,
+            samples,
+            may_be_lent,
+            has_come_back: false,
+        }
+    }
+
+    pub(super) fn for_the_record(label: Label, first: Heard) -> Self {
+        Self { first_reading: Some(first), may_be_lent: false, ..Self::new(label, None) }
+    }
+
+    /// The lane of its fast pass.
+    pub(super) fn lane(&self) -> Lane {
+        if self.label.seconds > LONG_SECONDS { Lane::Long } else { Lane::Short }
+    }
+
+    pub(super) fn rank(&self, watch: &Watch) -> Rank {
+        if self.first_reading.is_some() {
+            return Rank::Routine;
+        }
+        let radio_id = self.label.radio_id.as_ref();
+        let unit = radio_id.and_then(|id| watch.roster().by_radio(id));
+        match watch.is_urgent(&self.label.channel, radio_id) {
+            true => Rank::Urgent,
+            false if unit.is_some_and(|unit| unit.role == Role::Dispatch) => Rank::Dispatcher,
+            false => Rank::Routine,
+        }
+    }
+
+    pub(super) fn order(&self, watch: &Watch) -> Order {
+        Order {
+            id: self.label.id.clone(),
+            stage: if self.first_reading.is_some() { Stage::Record } else { Stage::Verdict },
+            samples: self.samples.clone(),
+            roster: watch.roster().clone(),
+        }
+    }
+}
