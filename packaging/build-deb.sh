@@ -1,0 +1,48 @@
+#!/bin/sh
+# Builds target/package/code15_VERSION_ARCH.deb, and prints its path.
+set -eu
+umask 022
+cd "$(dirname "$0")/.."
+
+# A folder of its own: whisper.cpp is not built again when only these variables change.
+export CARGO_TARGET_DIR=target/package
+export GGML_NATIVE=OFF GGML_LLAMAFILE=ON
+architecture=$(dpkg --print-architecture)
+if [ "$architecture" = amd64 ]; then
+    # x86-64-v3 for whisper.cpp alone, so that the rest can say when a processor is too old.
+    export GGML_SSE42=ON GGML_AVX=ON GGML_AVX2=ON GGML_BMI2=ON GGML_FMA=ON GGML_F16C=ON
+fi
+cargo build --release --locked -p code15 >&2
+
+code15=$CARGO_TARGET_DIR/release/code15
+version=$("$code15" --version | cut -d' ' -f2)
+stage=$CARGO_TARGET_DIR/debian/code15
+rm -rf "$stage"
+
+place() { install -D -m 644 "$1" "$stage/$2"; }
+install -D -s "$code15" "$stage/usr/bin/code15"
+place packaging/code15.service lib/systemd/system/code15.service
+place packaging/code15-worker@.service lib/systemd/system/code15-worker@.service
+sed 's/^#data = /data = /' examples/code15.toml | place /dev/stdin etc/code15/code15.toml
+place examples/roster.csv etc/code15/roster.csv
+"$code15" completions bash | place /dev/stdin usr/share/bash-completion/completions/code15
+"$code15" completions zsh | place /dev/stdin usr/share/zsh/vendor-completions/_code15
+"$code15" completions fish | place /dev/stdin usr/share/fish/vendor_completions.d/code15.fish
+mkdir -p "$stage/usr/share/man/man1" "$stage/usr/share/doc/code15"
+"$code15" manual "$stage/usr/share/man/man1"
+gzip -9n "$stage"/usr/share/man/man1/*.1
+cp -r docs/. examples "$stage/usr/share/doc/code15"
+
+install -D -t "$stage/DEBIAN" packaging/debian/postinst packaging/debian/prerm packaging/debian/postrm
+(cd "$stage" && find etc -type f | sed 's|^|/|') >"$stage/DEBIAN/conffiles"
+# dpkg-shlibdeps works only beside a source package's control file.
+touch "$stage/../control"
+libraries=$(cd "$CARGO_TARGET_DIR" && dpkg-shlibdeps -O debian/code15/usr/bin/code15)
+sed -e "s/@VERSION@/$version/" -e "s/@ARCHITECTURE@/$architecture/" \
+    -e "s/@LIBRARIES@/${libraries#shlibs:Depends=}/" \
+    -e "s/@SIZE@/$(du -sk "$stage" | cut -f1)/" \
+    packaging/debian/control >"$stage/DEBIAN/control"
+
+package=$CARGO_TARGET_DIR/code15_${version}_$architecture.deb
+dpkg-deb --root-owner-group --build "$stage" "$package" >&2
+echo "$package"
