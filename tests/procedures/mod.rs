@@ -1,6 +1,7 @@
 //! The procedures, replayed from the scenarios in `audio-fixtures/scenarios/`.
 
 mod expectation;
+mod spoken;
 
 use std::fs;
 use std::path::{Path, PathBuf};

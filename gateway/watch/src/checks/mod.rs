@@ -145,7 +145,7 @@ impl Watch {
         heard: Option<&Evidence>,
     ) {
         let on_record = matches!(clearance, Clearance::Person(..));
-        if !self.is_fresh(unit, spoken) || !(self.presume_on_scene(unit) || on_record) {
+        if !self.is_fresh(unit, spoken) || !(self.presume_on_scene(unit, spoken) || on_record) {
             return;
         }
         let settings = self.settings.clone();
@@ -180,14 +180,15 @@ impl Watch {
 
     /// A Code 15 is given on scene (2.2b), so checks follow it unless CAD knows better. Returns
     /// whether there is anything to confirm.
-    fn presume_on_scene(&mut self, unit: &str) -> bool {
-        let has_statuses = self.counters().has_statuses;
-        let Some(crew) = self.crews.get(unit) else {
-            if !has_statuses {
-                self.crew_mut(unit).duty = Some(Duty::PresumedScene);
-            }
-            return !has_statuses;
+    fn presume_on_scene(&mut self, unit: &str, spoken: Timestamp) -> bool {
+        // While another unit's reply is awaited, this may be that reply with its call sign misheard.
+        let unprompted = || {
+            let mut others = self.crews.values().filter(|crew| crew.unit != unit);
+            !self.counters().has_statuses
+                && !others.any(|crew| crew.asks.iter().any(|ask| ask.is_awaited(spoken)))
         };
+        let unheard = Crew::default();
+        let crew = self.crews.get(unit).unwrap_or(&unheard);
         let presumed = match &crew.check {
             _ if crew.duty.is_some() => false,
             _ if crew.tracked => {
@@ -197,7 +198,7 @@ impl Watch {
             }
             // A button can be pressed anywhere, and coverage lost anywhere.
             Some(check) => !matches!(check.cause, Cause::Emergency | Cause::OutOfRange),
-            None => !has_statuses,
+            None => unprompted(),
         };
         let owed = presumed || crew.check.is_some() || crew.is_on_call() || crew.duty.is_some();
         if presumed {

@@ -109,9 +109,8 @@ impl Watch {
             None => area.units.remove(unit),
         };
         // While CAD is first listing its units the count is low only because the list is short.
-        if !area.facts.contains_key("available")
-            && !(was.is_some_and(is_free) && !status.is_some_and(is_free))
-        {
+        let was_taken = was.is_some_and(is_free) && !status.is_some_and(is_free);
+        if !was_taken && !area.facts.contains_key("available") {
             return;
         }
         let count = |wanted: &dyn Fn(Status) -> bool| {

@@ -74,6 +74,7 @@ fn response_modes() {
         ("Dispatch, Rescue 7, cancel Ambulance 64", "cancel"),
         ("Dispatch, Rescue 7, don't cancel the ambulance", ""),
         ("Dispatch, Rescue 7, cancel that", ""),
+        ("Dispatch, Rescue 7, meet Medic 21 at the council building", ""),
         ("Dispatch, Medic 21, cancelled by police", "cancel_by_police"),
         ("Dispatch, Medic 21, cancelled and clear", "clear_of_scene"),
         ("Dispatch, Medic 21, ETA five minutes", "eta"),
@@ -81,7 +82,8 @@ fn response_modes() {
         ("Dispatch, Medic 21, call is unfounded", "unfounded"),
         ("Dispatch, Medic 21, Code H", "code_h"),
         ("Dispatch, Medic 21, door code H 4", ""),
-        ("Dispatch, Medic 21, code 8", ""),
+        ("Dispatch, Medic 21, code 8", "possible_code_h"),
+        ("Dispatch, Medic 21, gate code 8, apartment H", ""),
         ("Dispatch, Medic 21, code 15, code H", "code_h"),
     ]);
 }

@@ -115,6 +115,13 @@ fn only_proof_or_a_status_ends_a_presumed_scene() {
 }
 
 #[test]
+fn a_stray_code_15_in_another_units_window_starts_nothing() {
+    let mut desk = Desk::new();
+    desk.say(NO_ID, UNIT_CONTACT).at(5).say(NO_ID, "Dispatch, Medic 31, Code 15");
+    assert_eq!((desk.times("check.confirmed"), desk.next_check("Medic 31")), (vec![], None));
+}
+
+#[test]
 fn a_code_15_at_the_station_starts_nothing() {
     let mut desk = Desk::new();
     desk.status("Medic 21", "", "available").say(DISPATCH, UNIT_CONTACT).say(MEDIC_21, CODE_15);
