@@ -66,6 +66,8 @@ impl Watch {
         let (Some(unit), Some(heard)) = (view.unit.as_deref(), view.heard) else { return };
         let (outcome, note) = match ruling {
             Ruling::Code15 => {
+                let replied = self.moment(heard.time);
+                self.mark_answered(unit, replied);
                 self.confirm(unit, heard.time, Clearance::Person(How::Overruled, by), Some(&heard));
                 (Outcome::Overruled, "heard as Code 15")
             }

@@ -90,6 +90,20 @@ fn a_misheard_reply_can_be_ruled_a_code_200_or_somebody_elses() {
 }
 
 #[test]
+fn a_reply_ruled_a_code_15_was_the_reply() {
+    let mut desk = Desk::on_scene();
+    desk.at(60)
+        .say(DISPATCH, UNIT_CONTACT)
+        .at(65)
+        .say(NO_ID, "Code 15")
+        .at(75)
+        .cad(overrule("code_15"));
+    assert_eq!(desk.watch.unit("Medic 21").unwrap().reply_by, None);
+    desk.at(90).say(MEDIC_21, "Dispatch, Medic 21, we need the stair chair");
+    assert!(desk.watch.alerts().is_empty());
+}
+
+#[test]
 fn overruling_an_old_reply_does_not_answer_a_later_button() {
     let mut desk = Desk::on_scene();
     desk.at(60).say(DISPATCH, UNIT_CONTACT).at(65).say(NO_ID, "Code 15");
