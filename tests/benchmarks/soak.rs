@@ -25,6 +25,8 @@ const UNITS: u32 = 200;
 const CLIPS: [&str; 4] = ["code-15", "two-hundred-metres", "transporting", "contact-medic-31"];
 const STATUSES: [&str; 5] = ["dispatched", "enroute", "arrived", "transporting", "cleared"];
 const FIRST_RADIO: u16 = 0xA000;
+/// About six minutes of them.
+const FEWEST_READINGS: usize = 20;
 const ALLOWED_GROWTH_MB: f64 = 30.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,6 +76,7 @@ pub fn run() {
         centre.harm
     );
     centre.account_for(emergencies, uploads);
+    centre.judge_memory();
 }
 
 fn send_status(load: &Load, turn: u32) {
@@ -217,6 +220,22 @@ impl Centre {
             calls_amiss.len()
         );
 
+        print!(
+            "{}",
+            succeed(
+                code15().args(["journal", "verify", "--data"]).arg(self.gateway.setup.path("data"))
+            )
+        );
+        assert!(amiss.is_empty() && calls_amiss.is_empty(), "{amiss:?} {calls_amiss:?}");
+    }
+
+    fn judge_memory(&self) {
+        if self.memory_mb.len() < FEWEST_READINGS {
+            return println!(
+                "Memory is not judged: the run was too short. MB: {:.0?}",
+                self.memory_mb
+            );
+        }
         // The first half of the readings is the time that caches and recognizers take to fill.
         let settled = &self.memory_mb[self.memory_mb.len() / 2..];
         let (earlier, later) = settled.split_at(settled.len() / 2);
@@ -225,13 +244,6 @@ impl Centre {
         println!(
             "Peak memory in the last two quarters of the gateway's longest life: {earlier:.0} MB, then {later:.0} MB"
         );
-        print!(
-            "{}",
-            succeed(
-                code15().args(["journal", "verify", "--data"]).arg(self.gateway.setup.path("data"))
-            )
-        );
-        assert!(amiss.is_empty() && calls_amiss.is_empty(), "{amiss:?} {calls_amiss:?}");
         assert!(later - earlier < ALLOWED_GROWTH_MB, "{:?}", self.memory_mb);
     }
 }
