@@ -50,20 +50,17 @@ fn try_writing(folder: &Path) -> std::io::Result<()> {
     std::io::Write::write_all(&mut tempfile::tempfile_in(existing)?, b"code15")
 }
 
-/// Says whether the recognizer can run at all.
-pub fn check_cpu(findings: &mut Findings) -> bool {
+pub fn check_cpu(findings: &mut Findings) {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let missing = missing_cpu_features();
+    let missing = crate::processor::missing_features().join(", ");
+    let features = if cfg!(target_arch = "x86_64") { ", with AVX2 and FMA" } else { "" };
     if !missing.is_empty() {
-        let missing = missing.join(", ");
-        let remedy = "use a CPU from 2015 or later, or pass the host's CPU to this virtual machine";
-        findings.fail("cpu", format_args!("it lacks {missing}: {remedy}"));
-        return false;
-    }
-    let features = if cfg!(target_arch = "x86_64") { "AVX2, FMA and F16C" } else { "NEON" };
-    match cores {
-        1 => findings.warn("cpu", "one core is shared by recognition and audio: give it two"),
-        _ => findings.ok("cpu", format_args!("{cores} cores, with {features}")),
+        let remedy = "use a newer one, or pass the host's CPU to this virtual machine";
+        findings.warn("cpu", format_args!("it lacks {missing}, so recognition is slow: {remedy}"));
+    } else if cores == 1 {
+        findings.warn("cpu", "one core is shared by recognition and audio: give it two");
+    } else {
+        findings.ok("cpu", format_args!("{cores} cores{features}"));
     }
     if is_tuned_build() {
         findings.ok("build", "it has the tuned path (tinyBLAS)");
@@ -74,22 +71,6 @@ pub fn check_cpu(findings: &mut Findings) -> bool {
              GGML_LLAMAFILE=ON in the environment",
         );
     }
-    true
-}
-
-#[cfg(target_arch = "x86_64")]
-fn missing_cpu_features() -> Vec<&'static str> {
-    let needed = [
-        ("AVX2", is_x86_feature_detected!("avx2")),
-        ("FMA", is_x86_feature_detected!("fma")),
-        ("F16C", is_x86_feature_detected!("f16c")),
-    ];
-    needed.into_iter().filter(|(_, is_there)| !is_there).map(|(name, _)| name).collect()
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn missing_cpu_features() -> Vec<&'static str> {
-    Vec::new()
 }
 
 pub fn check_model(name: &str, findings: &mut Findings) {

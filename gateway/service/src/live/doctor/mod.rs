@@ -11,7 +11,7 @@ use std::time::Duration;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::config::{Config, ConfigArgs};
+use crate::config::ConfigArgs;
 use crate::terminal::printable;
 
 #[derive(clap::Args)]
@@ -53,11 +53,10 @@ impl DoctorArgs {
             config.roster = self.roster.or(config.roster.take());
             machine::check_files(config, &mut findings);
         }
-        let config_or_defaults = config.clone().unwrap_or_else(Config::default);
-        if machine::check_cpu(&mut findings) {
-            let model = self.model.unwrap_or(config_or_defaults.recognition.model);
-            machine::check_model(&model, &mut findings);
-        }
+        machine::check_cpu(&mut findings);
+        let configured = config.as_ref().map(|config| config.recognition.model.as_str());
+        let model = self.model.as_deref().or(configured).unwrap_or(code15_asr::models::DEFAULT);
+        machine::check_model(model, &mut findings);
         if let Some(config) = config {
             radios::check(&config.channels, Duration::from_secs(self.seconds), &mut findings);
         }
