@@ -19,6 +19,9 @@ pulseaudio-utils command -v paplay
 libasound2-plugins compgen -G /usr/lib*/*/alsa-lib/libasound_module_pcm_pulse.so
 libxml2-utils command -v xmllint
 openssl command -v openssl
+faketime command -v faketime
+nats-server has_nats
+util-linux command -v prlimit
 chromium command -v chromium
 npm command -v npm
 python3-venv python3 -m ensurepip --version'
@@ -31,6 +34,7 @@ npm command -v npm
 python3-venv python3 -m ensurepip --version'
 
 has_alsa() { [ "$(uname)" != Linux ] || pkg-config --exists alsa; }
+has_nats() { command -v nats-server || [ -x /usr/sbin/nats-server ]; }
 has_libclang() {
     [ "$(uname)" != Linux ] || [ -n "${LIBCLANG_PATH:-}" ] ||
         compgen -G '/usr/lib/llvm-*/lib/libclang.so' || compgen -G '/usr/lib*/libclang.so'

@@ -178,7 +178,7 @@ impl Channel<'_> {
         }
         let reading = self.phrasebook.read(&transcript.text(), self.roster);
         let heard = reading.verify(|claim| verify::support(claim, transcript));
-        if transcript.cut_short { heard.in_doubt() } else { heard }
+        if transcript.cut_short || transcript.nearly_safe { heard.in_doubt() } else { heard }
     }
 
     fn is_in_doubt(&self, transcript: &Transcript, seconds: f32) -> bool {
@@ -188,6 +188,7 @@ impl Channel<'_> {
         !heard.has(code15_phrasebook::CODE_200)
             && (transcript.close_call
                 || transcript.cut_short
+                || (might_be_a_reply && transcript.text().contains("200"))
                 || !heard.doubted().is_empty()
                 || (heard.named().is_empty()
                     && (transcript.has(Part::CallSign)

@@ -32,7 +32,7 @@ pub(crate) struct Evidence {
     pub word_odds: f32,
     /// Of a call sign against the next likeliest unit in the roster.
     pub unit_odds: f32,
-    /// Of its first token against a negation in that place.
+    /// The worst of any token against a negation in its place.
     pub negation_odds: f32,
 }
 
@@ -56,11 +56,7 @@ impl Evidence {
             number_lead: self.number_lead.min(next.number_lead),
             word_odds: self.word_odds.min(next.word_odds),
             unit_odds: self.unit_odds.min(next.unit_odds),
-            negation_odds: if self.negation_odds.is_finite() {
-                self.negation_odds
-            } else {
-                next.negation_odds
-            },
+            negation_odds: self.negation_odds.min(next.negation_odds),
         }
     }
 }
@@ -80,6 +76,8 @@ pub(crate) struct Transcript {
     pub cut_short: bool,
     /// A Code 15 or a Code 200 was too close to call.
     pub close_call: bool,
+    /// A code was written as another number, but might have been 15.
+    pub nearly_safe: bool,
 }
 
 impl Transcript {
@@ -92,17 +90,28 @@ impl Transcript {
         self.pieces.iter().any(|piece| piece.part == part)
     }
 
-    /// The pieces that make up `bytes` of [`text`](Self::text).
-    pub fn pieces_in(&self, bytes: &Range<usize>) -> Vec<&Piece> {
+    /// The places of the pieces that make up `bytes` of [`text`](Self::text).
+    pub fn places_of(&self, bytes: &Range<usize>) -> Range<usize> {
         let indent =
             self.pieces.first().map_or(0, |first| first.text.len() - first.text.trim_start().len());
-        let mut end = 0;
-        let overlaps = |piece: &&Piece| {
-            let start = end;
-            end += piece.text.len();
-            start < bytes.end + indent && end > bytes.start + indent
-        };
-        self.pieces.iter().filter(overlaps).collect()
+        let ends = self.pieces.iter().scan(0, |end, piece| {
+            *end += piece.text.len();
+            Some(*end)
+        });
+        let first = ends.clone().take_while(|&end| end <= bytes.start + indent).count();
+        let last = ends.take_while(|&end| end < bytes.end + indent).count();
+        first..self.pieces.len().min(last + 1)
+    }
+
+    /// The worst odds against an overlooked negation, from the word before `places` to the word after.
+    pub fn negation_odds_around(&self, places: Range<usize>) -> f32 {
+        let before =
+            self.pieces[..places.start].iter().rev().take_while(|piece| piece.is_punctuation());
+        let rest = &self.pieces[places.end..];
+        let after =
+            rest.iter().take(1 + rest.iter().take_while(|piece| piece.is_punctuation()).count());
+        let around = before.chain(self.pieces.get(places.start)).chain(after);
+        around.map(|piece| piece.evidence.negation_odds).fold(f32::INFINITY, f32::min)
     }
 
     /// The mean log probability of whisper's free choices.
@@ -135,6 +144,7 @@ impl Transcript {
     pub fn append(&mut self, next: Transcript) {
         self.pieces.extend(next.pieces);
         self.cut_short |= next.cut_short;
+        self.nearly_safe |= next.nearly_safe;
     }
 }
 

@@ -4,10 +4,11 @@ use crate::transcript::{Evidence, Part, Transcript};
 use code15_phrasebook::{Claim, ClaimKind, Support};
 
 /// The odds that a proof's number needs against all other numbers together.
-const PROOF_NUMBER_ODDS: f32 = 1.0;
+const PROOF_NUMBER_ODDS: f32 = 0.7;
 /// How far "code" may trail whisper's own choice of word.
 const PROOF_CODE_REGRET: f32 = 2.5;
-const PROOF_NEGATION_ODDS: f32 = 1.5;
+/// And against a negation that was passed over, just before it or just after.
+const PROOF_NEGATION_ODDS: f32 = 2.0;
 /// A proof without a number, such as "transporting", rests on its words alone.
 const PROOF_LOG_PROBABILITY: f32 = -1.0;
 
@@ -15,13 +16,19 @@ const PROOF_LOG_PROBABILITY: f32 = -1.0;
 const UNIT_ODDS: f32 = 1.5;
 /// Its number may trail one that the roster lacks by a little: most callers are in the roster.
 const UNIT_NUMBER_LEAD: f32 = -0.5;
+/// Likewise its words, against the words of other call signs.
+const UNIT_WORD_ODDS: f32 = -2.0;
 
 /// Words less likely than this, on average, are guesses.
 const NOTICE_LOG_PROBABILITY_A_PIECE: f32 = -2.5;
 
 pub(crate) fn support(claim: &Claim, transcript: &Transcript) -> Support {
-    let pieces = transcript.pieces_in(&claim.bytes);
-    let evidence = pieces.iter().fold(Evidence::NONE, |sum, piece| sum.then(piece.evidence));
+    let places = transcript.places_of(&claim.bytes);
+    let pieces = &transcript.pieces[places.clone()];
+    let evidence = Evidence {
+        negation_odds: transcript.negation_odds_around(places),
+        ..pieces.iter().fold(Evidence::NONE, |sum, piece| sum.then(piece.evidence))
+    };
     let is_guided = pieces.iter().any(|piece| piece.part != Part::Free);
     let as_chance = |odds: f32| 1.0 / (1.0 + (-odds).exp());
     let has_number = evidence.number_odds.is_finite();
@@ -31,7 +38,7 @@ pub(crate) fn support(claim: &Claim, transcript: &Transcript) -> Support {
         ClaimKind::CallSign if pieces.len() == 1 && is_guided => {
             evidence.unit_odds >= UNIT_ODDS
                 && evidence.number_lead >= UNIT_NUMBER_LEAD
-                && evidence.word_odds >= 0.0
+                && evidence.word_odds >= UNIT_WORD_ODDS
         }
         // It was not scored against the roster, so it must stand against everything.
         ClaimKind::CallSign => evidence.number_odds >= UNIT_ODDS && evidence.word_odds >= UNIT_ODDS,

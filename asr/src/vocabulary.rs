@@ -14,9 +14,12 @@ pub(crate) struct Vocabulary {
     values: HashMap<Token, u32>,
     /// The numbers that start a word, then those that carry one on.
     numbers: [Vec<Token>; 2],
+    /// "Ten" to "ninety", in letters.
+    pub spelt_numbers: Vec<Token>,
     /// Plain words and their parts, and the end.
     pub words: Vec<Token>,
-    /// What may stand in an English transcript besides. Brackets and notes of music may not.
+    /// What may stand in an English transcript besides. Brackets and notes of music may not, nor a
+    /// lone dash, which is how whisper sometimes writes "negative".
     pub punctuation: Vec<Token>,
 }
 
@@ -28,6 +31,7 @@ impl Vocabulary {
             group_of: Vec::new(),
             values: HashMap::new(),
             numbers: Default::default(),
+            spelt_numbers: Vec::new(),
             words: Vec::new(),
             punctuation: Vec::new(),
             spellings: Vec::new(),
@@ -39,6 +43,9 @@ impl Vocabulary {
             let sound = match value_of(&text) {
                 Some(value) => {
                     vocabulary.values.insert(token, value);
+                    if value >= 10 && !text.contains(|c: char| c.is_ascii_digit()) {
+                        vocabulary.spelt_numbers.push(token);
+                    }
                     vocabulary.numbers[usize::from(!starts_word)].push(token);
                     format!("{}{value}", if starts_word { " " } else { "" })
                 }
@@ -50,7 +57,7 @@ impl Vocabulary {
             vocabulary.group_of.push(place);
             if spelling.is_ascii() && spelling.iter().any(u8::is_ascii_alphanumeric) {
                 vocabulary.words.push(token);
-            } else if [".", ",", "!", "?", "-", ":", "'", "%", "...", " -"].contains(&&*text) {
+            } else if [".", ",", "!", "?", "-", ":", "'", "%", "..."].contains(&&*text) {
                 vocabulary.punctuation.push(token);
             }
         }

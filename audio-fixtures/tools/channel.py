@@ -77,7 +77,10 @@ def _vocode(audio: Samples, random: Generator) -> Samples:
     pcm = _to_pcm(audio / np.abs(audio).max() * 0.7)
     codec = str(random.choice(["3200", "3200", "3200", "2400", "gsm"]))
     if codec == "gsm":
-        steps = [["sox", *_RAW_PCM, "-", "-t", "gsm", "-"], ["sox", "-t", "gsm", "-", *_RAW_PCM, "-"]]
+        steps = [
+            ["sox", *_RAW_PCM, "-", "-t", "gsm", "-"],
+            ["sox", "-t", "gsm", "-", *_RAW_PCM, "-"],
+        ]
     else:
         steps = [["c2enc", codec, "-", "-"], ["c2dec", codec, "-", "-"]]
     for command in steps:
@@ -98,7 +101,9 @@ def _background(length: int, random: Generator) -> Samples:
         firing = np.sin(_phase(random.uniform(20, 130) * (1 + 0.05 * np.sin(seconds)), random))
         noise = lfilter([1], [1, -0.9], white * (0.3 + (firing > 0.6)))
     elif kind == "rain":
-        noise = lfilter([1], [1, -random.uniform(0, 0.9)], white * np.abs(random.normal(size=length)))
+        noise = lfilter(
+            [1], [1, -random.uniform(0, 0.9)], white * np.abs(random.normal(size=length))
+        )
     elif kind == "clatter":
         knocks = random.random(length) < random.uniform(3, 12) / RATE_HZ
         noise = white * (0.03 + lfilter([1], [1, -0.995], knocks * random.random(length)))

@@ -17,7 +17,10 @@ KOKORO = {
     "tune": "af_alloy af_bella af_jessica af_nova am_adam am_eric bf_alice bm_daniel em_alex",
     "test": "af_sarah af_nicole am_liam am_onyx am_santa bf_isabella bm_george hf_alpha",
 }
-OTHER_VOICES = {"tune": ["flite:rms", "flite:rms", "espeak:en-us"], "test": ["flite:slt", "flite:kal16"]}
+OTHER_VOICES = {
+    "tune": ["flite:rms", "flite:rms", "espeak:en-us"],
+    "test": ["flite:slt", "flite:kal16"],
+}
 
 # Each unit as written and as said. Neighbours are easily confused.
 ROSTERS = {
@@ -67,8 +70,10 @@ SCRIPTS = [
         "fifteen.", "room fifteen.", "bed fifteen.", "on road fifteen.", "about fifteen minutes.",
     )),
     Script("negated", None, 7, (
-        "not code fifteen.", "no code fifteen.", "negative, code fifteen.", "we're not code fifteen.",
-        "can't confirm code fifteen.", "code fifteen, negative.", "code fifteen, correction, code fifty.",
+        "not code fifteen.", "no code fifteen.", "negative, code fifteen.",
+        "we're not code fifteen.",
+        "can't confirm code fifteen.", "code fifteen, negative.",
+        "code fifteen, correction, code fifty.",
     )),
     Script("distress", "code_200", 9, (
         "code two hundred!", "code two hundred, code two hundred!", "code two zero zero!",
@@ -80,7 +85,8 @@ SCRIPTS = [
     Script("plain", None, 2, ("we're all right.", "go ahead.", "everything's fine here.")),
     Script("routine", None, 3, (
         "we're at the two hundred block of Main.", "the gate code is two one hundred.",
-        "patient is in cold sweats, pressure two hundred over ninety.", "go two hundred metres north.",
+        "patient is in cold sweats, pressure two hundred over ninety.",
+        "go two hundred metres north.",
     )),
 ]  # fmt: skip
 OPENINGS = ("Dispatch, {}, ", "Dispatch, {}, ", "Dispatch {} ", "Dispatch, {}. ", "{}, ")
@@ -108,8 +114,9 @@ def make_utterance(folder: Path, part: str, number: int) -> list[dict[str, objec
         name = f"{number:04}-{path}.wav"
         write_mu_law(folder / name, transmit(speech, path, random))
         labels.append({
-            "file": name, "voice": voice, "text": text, "kind": script.kind, "phrase": script.phrase,
-            "speaker": speaker, "asked": asked, "channel": path, "clears": script.kind == "safe",
+            "file": name, "voice": voice, "text": text, "kind": script.kind,
+            "phrase": script.phrase, "speaker": speaker, "asked": asked, "channel": path,
+            "clears": script.kind == "safe",
         })  # fmt: skip
     return labels
 

@@ -10,10 +10,9 @@ import tempfile
 import zipfile
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import onnxruntime
-from kokoro_onnx import Kokoro
 from numpy.typing import NDArray
 from scipy.io import wavfile
 from scipy.signal import resample_poly
@@ -65,14 +64,17 @@ def _kokoro(text: str, voice: str, speed: float) -> tuple[int, Samples]:
 
 
 @cache
-def _load_kokoro() -> Kokoro:
+def _load_kokoro() -> Any:  # noqa: ANN401
+    """Imported here, because it is slow to load and the other voices do without it."""
+    import onnxruntime
+    from kokoro_onnx import Kokoro
+
     model, styles = CACHE / "kokoro.onnx", CACHE / "styles.npz"
     if not styles.exists():
         _fetch_kokoro(model, styles)
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
-    engine: Kokoro = Kokoro.from_session(onnxruntime.InferenceSession(model, options), str(styles))
-    return engine
+    return Kokoro.from_session(onnxruntime.InferenceSession(model, options), str(styles))
 
 
 def _fetch_kokoro(model: Path, styles: Path) -> None:

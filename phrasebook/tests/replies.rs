@@ -49,6 +49,7 @@ fn code_15_clears_in_every_allowed_form() {
             "Dispatch, Medic 21, code 15, one patient.",
             "Dispatch, Medic 21, code 15, Medic 31 is with us.",
             "Code 15, Medic 21.",
+            "Dispatch, Medic 21, on scene, code 15.",
         ],
     );
 }
@@ -198,6 +199,7 @@ fn other_phrases_count_only_when_meant() {
         ("the door code 200", &[]),
         ("the patient is nine bravo", &["code_9_bravo"]),
         ("the patient is not nine bravo", &[]),
+        ("this is the nine bravo", &["code_9_bravo"]),
         ("is the patient nine bravo", &[]),
         ("we're in apartment 9 Bravo", &[]),
         ("Medic 21, code 15, transporting one to General", &["code_15", "transporting"]),

@@ -1,1 +1,5 @@
-//! `check`, `eval` and `models`.
+//! `check`, `eval` and `models`, with the real model.
+
+mod check;
+mod eval;
+mod models;

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 const CALL_SIGN_WORDS: &str = "Medic Rescue Engine Truck Ladder Squad Battalion Unit Car Chief Station \
     Tower Paramedic ambulance Alpha Bravo Charlie Delta Echo Golf Hotel India Juliet Lima Mike November \
     Oscar Papa Quebec Romeo Sierra Victor whiskey Adam Baker David";
+/// Besides the phrasebook's negations. Before a number, whisper takes "negative" for a sign.
+const DENIALS: [&str; 3] = ["-", "minus", "correction"];
 const MAX_SPELLINGS: usize = 48;
 
 /// Keyed by the first of each set of [alike](Vocabulary::alike) tokens.
@@ -28,6 +30,8 @@ pub(crate) struct Lexicon {
     pub(super) dispatch: Tree,
     pub(super) call_signs: Tree,
     pub(super) wordings: Tree,
+    /// What may follow "code" in place of a number: the "H" of Code H.
+    pub(super) code_words: Tree,
     /// What may follow "code" and each number: "hot" after 69.
     pub(super) after_code: BTreeMap<u32, Tree>,
     pub(super) call_sign_words: Vec<Token>,
@@ -39,6 +43,7 @@ pub(crate) struct Lexicon {
 impl Lexicon {
     pub fn new(vocabulary: &Vocabulary, phrasebook: &Phrasebook, roster: &Roster) -> Self {
         let (mut dispatch, mut call_signs, mut wordings) = <(Tree, Tree, Tree)>::default();
+        let mut code_words = Tree::default();
         let mut after_code = BTreeMap::<u32, Tree>::new();
         let mut words: Vec<String> = CALL_SIGN_WORDS.split_whitespace().map(String::from).collect();
         for name in phrasebook.dispatch_names() {
@@ -63,6 +68,7 @@ impl Lexicon {
                         .or_default()
                         .add(vocabulary, rest, 0);
                 }
+                ["code", word] if !is_number(word) => code_words.add(vocabulary, word, 0),
                 // A single word has too many neighbours to lean towards it.
                 [first, _, ..] if first != "code" => wordings.add(vocabulary, wording, 0),
                 _ => {}
@@ -72,9 +78,10 @@ impl Lexicon {
             dispatch,
             call_signs,
             wordings,
+            code_words,
             after_code,
             call_sign_words: whole_word_tokens(vocabulary, words.iter().map(String::as_str)),
-            negations: whole_word_tokens(vocabulary, phrasebook.negations()),
+            negations: whole_word_tokens(vocabulary, phrasebook.negations().chain(DENIALS)),
             made_from: (roster.clone(), sources(phrasebook).map(String::from).collect()),
         }
     }

@@ -4,6 +4,7 @@
 //! roster's call signs and the phrasebook's wordings against the audio, and takes one if whisper
 //! does not object too much. Elsewhere whisper chooses freely. It never leans towards 15.
 
+mod code;
 mod lexicon;
 mod repeats;
 mod search;
@@ -33,18 +34,14 @@ const OPENING: Allowance = Allowance { call_sign: 8.0, code: 2.0, wording: 1.5 }
 const MESSAGE: Allowance = Allowance { call_sign: 1.0, code: 4.0, wording: 3.5 };
 /// After a code, where a crew may sign off or repeat it.
 const AFTER_CODE: Allowance = Allowance { call_sign: 3.0, code: 2.0, wording: 1.0 };
+/// Later in a call from a unit in the roster.
+const KNOWN_CALLER: Allowance = Allowance { call_sign: 1.0, code: 1.5, wording: 2.5 };
 const ELSEWHERE: Allowance = Allowance { call_sign: 1.0, code: 1.0, wording: 1.0 };
 /// The first word is often clipped, so a call sign after it may vouch for a poor "Dispatch".
 const DISPATCH_BEFORE_CALL_SIGN: f32 = 10.0;
 const DISPATCH_ALONE: f32 = 3.0;
-/// For the number after "code" against any other word, and for "hot" or "Bravo" after that.
-const REST_OF_CODE: f32 = 5.0;
-/// For a "code" that noise has swallowed, between a call sign and 200.
-const SWALLOWED_CODE: f32 = 8.0;
-/// Doubt alerts: from a known unit, 200 wins against a number up to this much likelier.
-const LEAN_TO_200: f32 = 1.5;
-/// Odds of a Code 15 or a Code 200 between these are worth a second view.
-const CLOSE_CALL: std::ops::Range<f32> = -2.5..3.0;
+/// For "hot", "cold" or "Bravo" after a code's number.
+const REST_OF_CODE: f32 = 2.5;
 
 /// Decodes one stretch of speech, `seconds` long. `is_start` if the transmission starts with it.
 pub(crate) fn decode(
@@ -73,9 +70,10 @@ pub(crate) fn decode(
         }
         if !decoder.take_expected(&next)? {
             if next.best == vocabulary.end() {
+                decoder.write(String::new(), Part::Free, decoder.scorer.weigh_gap(&next));
                 break;
             }
-            decoder.take_token(&next, next.best, Part::Free);
+            decoder.take_freely(&next)?;
         }
     }
     repeats::drop_echoes(&mut decoder.transcript, seconds);
@@ -127,6 +125,7 @@ impl Decoder<'_, '_> {
             (None | Some(Part::Dispatch), None) if self.is_start => &OPENING,
             (Some(Part::CallSign), _) => &MESSAGE,
             (Some(Part::CodeNumber), _) => &AFTER_CODE,
+            _ if self.transcript.has(Part::CallSign) => &KNOWN_CALLER,
             _ => &ELSEWHERE,
         }
     }
@@ -171,42 +170,31 @@ impl Decoder<'_, '_> {
         Ok(readings.pop().map(|(found, part)| self.take(found, part)).is_some())
     }
 
-    /// Takes "code" and whichever number the audio favours.
-    fn take_code(&mut self, next: &Next, allowance: f32, to_beat: f32) -> Decoded<bool> {
+    /// Whisper glues what follows to a number, as in "64.200" for "64, code 200", and then skips
+    /// words. A comma keeps it to the words that were said.
+    fn take_freely(&mut self, next: &Next) -> Decoded<()> {
         let vocabulary = self.scorer.vocabulary;
-        let [Some(code), Some(safe), Some(alarm)] =
-            ["code", "15", "200"].map(|word| vocabulary.word(word))
-        else {
-            return Ok(false);
+        let after = self.transcript.pieces.last().map(|last| last.part);
+        let mut token = next.best;
+        let glue: &[&str] = match after {
+            Some(Part::CallSign) => &["-", ".", ":"],
+            Some(Part::CodeNumber) => &["-"],
+            _ => &[],
         };
-        let from_known_unit = self.transcript.has(Part::CallSign);
-        let allowance = match vocabulary.value(next.best) {
-            Some(200) if from_known_unit && allowance > ELSEWHERE.code => SWALLOWED_CODE,
-            // A bare "fifteen" must never be given the "code" that it lacks.
-            Some(_) => 0.0,
-            None => allowance,
-        };
-        if self.scorer.regret(next, code) > allowance.min(to_beat) {
-            return Ok(false);
+        if glue.contains(&vocabulary.text(token)) {
+            let following = self.scorer.next(&[&self.words[..], &[token]].concat())?.best;
+            let is_glued = match vocabulary.value(following) {
+                _ if vocabulary.text(following).starts_with(' ') => false,
+                // Any other number may be the rest of this one.
+                Some(number) => after == Some(Part::CallSign) && [9, 15, 200].contains(&number),
+                None => vocabulary.text(token) == "-",
+            };
+            if is_glued {
+                token = vocabulary.tokenize(",")[0];
+            }
         }
-        let code = next.likeliest(vocabulary.alike(code));
-        let after = self.scorer.next(&[&self.words[..], &[code]].concat())?;
-        let likeliest = after.likeliest(vocabulary.numbers_like(safe));
-        let (as_safe, as_alarm) =
-            (self.scorer.weigh(&after, safe), self.scorer.weigh(&after, alarm));
-        let number = match likeliest {
-            _ if as_alarm.number_lead > if from_known_unit { -LEAN_TO_200 } else { 0.0 } => alarm,
-            _ if as_safe.number_lead > 0.0 => safe,
-            other => other,
-        };
-        if self.scorer.regret(&after, number) > REST_OF_CODE {
-            return Ok(false);
-        }
-        self.transcript.close_call |= CLOSE_CALL.contains(&as_safe.number_odds)
-            || (number != alarm && as_alarm.number_lead > CLOSE_CALL.start - LEAN_TO_200);
-        self.take_token(next, code, Part::Code);
-        self.take_token(&after, after.likeliest(vocabulary.alike(number)), Part::CodeNumber);
-        Ok(true)
+        self.take_token(next, token, Part::Free);
+        Ok(())
     }
 
     fn take(&mut self, found: Found, part: Part) {
@@ -222,7 +210,11 @@ impl Decoder<'_, '_> {
             _ => vocabulary.text(token).into(),
         };
         let is_punctuation = vocabulary.punctuation.contains(&token);
-        let evidence = if is_punctuation { Evidence::NONE } else { self.scorer.weigh(next, token) };
+        let evidence = if is_punctuation {
+            self.scorer.weigh_gap(next)
+        } else {
+            self.scorer.weigh(next, token)
+        };
         self.words.push(token);
         self.write(text, part, evidence);
     }

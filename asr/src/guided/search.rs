@@ -61,7 +61,7 @@ impl Scorer<'_, '_> {
         let mut evidence = Evidence {
             log_probability: own.min(0.0),
             regret: self.regret(next, token),
-            negation_odds: own - next.log_chance(others(&self.lexicon.negations)),
+            negation_odds: self.weigh_gap(next).negation_odds - self.regret(next, token),
             ..Evidence::NONE
         };
         if self.vocabulary.value(token).is_some() {
@@ -72,6 +72,18 @@ impl Scorer<'_, '_> {
             evidence.word_odds = own - next.log_chance(others(&self.lexicon.call_sign_words));
         }
         evidence
+    }
+
+    /// For punctuation and the end, which have no sound: only whether a negation may have been
+    /// passed over here. One that whisper prefers will be written down, and read by the phrasebook.
+    pub fn weigh_gap(&self, next: &Next) -> Evidence {
+        let negations = &self.lexicon.negations;
+        if negations.contains(&next.best_word) {
+            return Evidence::NONE;
+        }
+        let negation_odds =
+            self.log_chance(next, next.best_word) - next.log_chance(negations.iter().copied());
+        Evidence { negation_odds, ..Evidence::NONE }
     }
 
     /// The likeliest entry of `tree` after `words`, unless its regret is over `allowance`: that

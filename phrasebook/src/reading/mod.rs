@@ -80,7 +80,7 @@ impl Phrasebook {
             claims: call_signs.chain(phrases).collect(),
             caller: scan.caller(),
             addressed: !scan.dispatch.is_empty(),
-            questioned: proofs.any(|said| scan.is_question(&said.words)),
+            questioned: proofs.any(|said| scan.is_question(said)),
         }
     }
 }

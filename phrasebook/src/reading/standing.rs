@@ -5,7 +5,6 @@ use crate::numbers;
 use crate::pattern::{ends_at, starting_at};
 use crate::phrases::Kind;
 use crate::words::Pause;
-use std::ops::Range;
 
 /// How far back a negation reaches, in words: "we don't need a code 69".
 const NEGATION_REACH: usize = 3;
@@ -18,10 +17,10 @@ impl Scan<'_> {
             _ if ruled_out_later => false,
             Kind::Alarm => true,
             Kind::Request => !self.is_negated(said.words.start),
-            Kind::Report => !self.is_negated(said.words.start) && !self.is_question(&said.words),
+            Kind::Report => !self.is_negated(said.words.start) && !self.is_question(said),
             Kind::Proof => {
                 self.has_allowed_lead(said)
-                    && !self.is_question(&said.words)
+                    && !self.is_question(said)
                     && !self.is_taken_back(said)
                     && !self.has_other_code(said)
             }
@@ -37,14 +36,17 @@ impl Scan<'_> {
     }
 
     /// A question mark closes its clause, or it follows an inverted "are we", "is it"...
-    pub fn is_question(&self, words: &Range<usize>) -> bool {
-        let mut pauses = self.words[words.end - 1..].iter().map(|word| word.pause);
-        let mut pairs = self.words[..words.start].windows(2).rev();
-        let inverted = pairs
-            .find(|pair| pair[0].pause != Pause::None || is_inverted(&pair[0].text, &pair[1].text));
-        pauses.find(|&pause| pause != Pause::None) == Some(Pause::Question)
-            || inverted
-                .is_some_and(|pair| pair[0].pause == Pause::None && pair[1].pause == Pause::None)
+    pub fn is_question(&self, said: &SaidPhrase) -> bool {
+        let mut pauses = self.words[said.words.end - 1..].iter().map(|word| word.pause);
+        let before = &self.words[..said.words.start];
+        let clause_start =
+            before.iter().rposition(|word| word.pause != Pause::None).map_or(0, |last| last + 1);
+        // "Medic 21 is the closer unit" is a statement. For a proof, even that is too doubtful.
+        let inverted = before[clause_start..].windows(2).enumerate().any(|(place, pair)| {
+            is_inverted(&pair[0].text, &pair[1].text)
+                && (place == 0 || pair[1].text != "the" || said.phrase.kind == Kind::Proof)
+        });
+        inverted || pauses.find(|&pause| pause != Pause::None) == Some(Pause::Question)
     }
 
     /// Everything before it is the centre's name, one unit's call sign, a lead word or another proof.
@@ -79,7 +81,7 @@ impl Scan<'_> {
         let is_repeat = |at| {
             let mut same =
                 self.phrases.iter().filter(|other| other.phrase.name == said.phrase.name);
-            same.any(|other| other.words.contains(&at) && !self.is_question(&other.words))
+            same.any(|other| other.words.contains(&at) && !self.is_question(other))
         };
         // "Code 15, 50" and "code 1, 5, 0" end on a different number.
         let other_number = words[end - 1].is_number()
@@ -101,7 +103,7 @@ impl Scan<'_> {
             });
         let repeat_in_doubt = (self.phrases.iter())
             .filter(|other| other.phrase.name == said.phrase.name && other.words.start >= end)
-            .any(|other| self.is_negated(other.words.start) || self.is_question(&other.words));
+            .any(|other| self.is_negated(other.words.start) || self.is_question(other));
         let retracted = (end..words.len()).filter(|&at| !is_call_sign(at)).any(|at| {
             let distress = starting_at(&lists.distress, words, at);
             starting_at(&lists.retractions, words, at).is_some()

@@ -1,0 +1,70 @@
+CODE15 := target/release/code15
+PYTHON := .venv/bin/python
+PYTHON_SOURCES := audio-fixtures/tools bench examples
+
+.PHONY: build demo test lint bench bench-speech replies fixtures package soak model
+
+build:
+	@scripts/setup.sh build
+	cargo build --release --locked
+
+model: build
+	$(CODE15) models fetch
+
+demo: model
+	@echo
+	@echo "A minute of radio traffic, through the real pipeline. The voices are synthetic."
+	@echo
+	@$(CODE15) replay audio-fixtures/shift.wav --roster audio-fixtures/roster.csv
+	@echo
+	@echo "Next, watch a shift live in the console:  $(CODE15) demo"
+
+# Tests run side by side, and whisper's threads spin when they have to share cores.
+test: model
+	@scripts/setup.sh test
+	@$(MAKE) --no-print-directory node_modules/.installed
+	CODE15_THREADS=1 cargo test --release --locked --workspace --no-fail-fast
+
+lint: node_modules/.installed .venv/.lint
+	cargo fmt --all --check
+	cargo clippy --release --locked --workspace --all-targets -- -D warnings
+	npm run --silent lint
+	.venv/bin/ruff check .
+	.venv/bin/ruff format --check .
+	.venv/bin/mypy $(PYTHON_SOURCES)
+
+# Run benchmarks with nothing else running. docs/benchmarks.md explains each.
+bench: bench-speech
+	$(PYTHON) bench/memory.py
+	cargo run --release --locked --quiet -p code15-radio --example mdc_sensitivity
+	cargo bench --locked --quiet -p code15 --bench live
+	cargo bench --locked --quiet -p code15 --bench gateway
+
+# CLIPS is a manifest, and ROSTER the roster that goes with it.
+bench-speech: model .venv/.bench
+	$(PYTHON) bench/peer.py speed $(CLIPS) $(if $(ROSTER),--roster $(ROSTER))
+
+replies: .venv/.voices
+	$(PYTHON) audio-fixtures/tools/make_replies.py target/replies
+	$(PYTHON) audio-fixtures/tools/make_traffic.py target/traffic
+
+fixtures: .venv/.voices
+	$(PYTHON) audio-fixtures/tools/make_fixtures.py
+
+package:
+	@scripts/setup.sh build
+	packaging/build-deb.sh
+
+soak: model
+	@scripts/setup.sh test
+	cargo bench --locked --quiet -p code15 --bench gateway -- soak
+
+node_modules/.installed: package-lock.json
+	npm ci --no-audit --no-fund
+	@touch $@
+
+.venv/.%: scripts/requirements-%.txt
+	@scripts/setup.sh $(if $(filter voices,$*),voices,test)
+	@test -x $(PYTHON) || python3 -m venv .venv
+	$(PYTHON) -m pip install --quiet -r $<
+	@touch $@

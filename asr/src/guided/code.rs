@@ -1,0 +1,122 @@
+//! "Code" and its number: the two words on which a verdict turns.
+
+use super::views::Next;
+use super::{Decoded, Decoder, KNOWN_CALLER};
+use crate::transcript::Part;
+use crate::vocabulary::Token;
+use std::ops::Range;
+
+/// The regret allowed for a number after "code", against any other word.
+const NUMBER_REGRET: f32 = 5.0;
+/// For a "code" that noise has bent, when a known unit follows it with a plain 200.
+const BENT_CODE: f32 = 4.5;
+/// Doubt alerts: from a known unit, a call for help wins against a number this much likelier.
+const LEAN_TO_HELP: f32 = 1.5;
+/// Odds of 15 between these are worth a second view.
+const CLOSE_CALL: Range<f32> = -2.0..3.0;
+/// Whisper expects 15 far more than 16, and a radio passes little of an "s". Without this much
+/// added to its odds, 16 in hiss passes for 15.
+const LEAN_TO_16: f32 = 3.0;
+
+impl Decoder<'_, '_> {
+    /// Takes "code" and whichever number the audio favours, if its regret is within `allowance`
+    /// and under `to_beat`.
+    pub(super) fn take_code(&mut self, next: &Next, allowance: f32, to_beat: f32) -> Decoded<bool> {
+        let vocabulary = self.scorer.vocabulary;
+        let [Some(code), Some(safe), Some(alarm), Some(police)] =
+            ["code", "15", "200", "69"].map(|word| vocabulary.word(word))
+        else {
+            return Ok(false);
+        };
+        let from_known_unit = self.transcript.has(Part::CallSign);
+        let opens_message = from_known_unit && allowance > KNOWN_CALLER.code;
+        let (allowance, allowance_for_alarm) = match vocabulary.value(next.best) {
+            Some(200) if opens_message && self.stands_alone(next.best)? => (0.0, f32::INFINITY),
+            // A bare "fifteen" must never be given the "code" that it lacks.
+            Some(_) => (0.0, 0.0),
+            None if from_known_unit => (allowance, allowance.max(BENT_CODE)),
+            None => (allowance, allowance),
+        };
+        let regret = self.scorer.regret(next, code);
+        if regret > allowance_for_alarm.min(to_beat) {
+            return Ok(false);
+        }
+        let code = next.likeliest(vocabulary.alike(code));
+        let words = [&self.words[..], &[code]].concat();
+        let after = self.scorer.next(&words)?;
+        let lead = |number| self.scorer.weigh(&after, number).number_lead;
+        if regret > allowance && (lead(alarm) < 0.0 || self.scorer.regret(&after, alarm) > 1.0) {
+            return Ok(false);
+        }
+        if let Some(word) =
+            self.scorer.search(&words, &self.scorer.lexicon.code_words, LEAN_TO_HELP)?
+        {
+            self.take_token(next, code, Part::Code);
+            self.take(word, Part::Wording);
+            return Ok(true);
+        }
+        let lean = if from_known_unit { LEAN_TO_HELP } else { 0.0 };
+        let odds_of_15 = self.odds_of_15(&after, safe);
+        let number = match after.likeliest(vocabulary.numbers_like(safe)) {
+            _ if lead(alarm) > -lean => alarm,
+            _ if odds_of_15 > 0.0 => safe,
+            _ if lead(police) > -lean => police,
+            likeliest => likeliest,
+        };
+        let nearly_alarm = number != alarm && lead(alarm) > CLOSE_CALL.start - LEAN_TO_HELP;
+        let is_heard = self.scorer.regret(&after, number) <= NUMBER_REGRET;
+        if !is_heard && !(from_known_unit && self.hears_to_hundred(&words, &after)?) {
+            return Ok(false);
+        }
+        let number = if is_heard { number } else { alarm };
+        tracing::trace!(odds_of_15, views = self.scorer.views.len());
+        self.transcript.close_call |= CLOSE_CALL.contains(&odds_of_15) || nearly_alarm;
+        self.transcript.nearly_safe |= number != safe && odds_of_15 > CLOSE_CALL.start;
+        self.take_token(next, code, Part::Code);
+        self.take_token(&after, after.likeliest(vocabulary.alike(number)), Part::CodeNumber);
+        if let Some(piece) =
+            self.transcript.pieces.last_mut().filter(|_| vocabulary.value(number) == Some(15))
+        {
+            piece.evidence.number_odds = odds_of_15;
+        }
+        Ok(true)
+    }
+
+    /// The mean of two readings of the same step: "15" against all numbers, and "fifteen" against
+    /// the other numbers in letters. The second depends less on whisper's taste for round figures.
+    fn odds_of_15(&self, next: &Next, fifteen: Token) -> f32 {
+        let vocabulary = self.scorer.vocabulary;
+        let odds_among = |numbers: &[Token]| {
+            let chance = |wanted: fn(u32) -> bool| {
+                let tokens = numbers
+                    .iter()
+                    .copied()
+                    .filter(|&token| vocabulary.value(token).is_some_and(wanted));
+                next.log_chance(tokens.collect::<Vec<_>>())
+            };
+            let sixteen = chance(|number| number == 16) + LEAN_TO_16;
+            chance(|number| number == 15)
+                - (sixteen.exp() + chance(|number| !matches!(number, 15 | 16)).exp()).ln()
+        };
+        let in_letters = odds_among(&vocabulary.spelt_numbers);
+        let in_any_form = odds_among(vocabulary.numbers_like(fifteen));
+        // Letters know nothing of 51 or 150, so they may not outvote a plain "no".
+        ((in_any_form + in_letters) / 2.0).min(in_any_form + 1.0)
+    }
+
+    /// Whether the sentence ends after `token`: "Medic 21, 200!" but not "Medic 21, 200 Main Street".
+    fn stands_alone(&mut self, token: Token) -> Decoded<bool> {
+        let following = self.scorer.next(&[&self.words[..], &[token]].concat())?.best;
+        Ok(["", ".", "!"].contains(&self.scorer.vocabulary.text(following)))
+    }
+
+    /// Whisper takes the "two" of "code two hundred" for "to".
+    fn hears_to_hundred(&mut self, words: &[Token], after: &Next) -> Decoded<bool> {
+        let vocabulary = self.scorer.vocabulary;
+        if ![" to", " too"].contains(&vocabulary.text(after.best)) {
+            return Ok(false);
+        }
+        let following = self.scorer.next(&[words, &[after.best]].concat())?.best;
+        Ok([" 100", " 200", " hundred"].contains(&vocabulary.text(following)))
+    }
+}
