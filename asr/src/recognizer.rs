@@ -21,6 +21,8 @@ const SECOND_WINDOW: usize = 384;
 const SECOND_VIEW_DELAY: usize = SECOND / 2;
 /// A mean log probability under which whisper is guessing.
 const GUESSING: f32 = -1.2;
+/// Whisper's estimate of no speech, above which a few weak words are taken for noise.
+const NO_SPEECH: f32 = 0.5;
 /// Syllables a second under which a transcript may have left something out.
 const TOO_FEW_SYLLABLES: f32 = 1.8;
 
@@ -92,13 +94,6 @@ impl Recognizer {
         };
         let mut views = vec![View::new(first, speech, window(speech.len(), FIRST_WINDOW))?];
         let transcript = decode(&mut views)?;
-        let is_unexpected = transcript.pieces.iter().all(|piece| piece.part == Part::Free);
-        if is_unexpected
-            && transcript.fluency() < GUESSING / 2.0
-            && views[0].whisper.chance_of_no_speech()? > 0.6
-        {
-            return Ok(Transcript::default());
-        }
         if !channel.is_in_doubt(&transcript, seconds) {
             return Ok(transcript);
         }
@@ -106,6 +101,9 @@ impl Recognizer {
         let other = [vec![0.0; SECOND_VIEW_DELAY], denoised(speech)].concat();
         views.push(View::new(second, &other, window(other.len(), SECOND_WINDOW))?);
         let reconsidered = decode(&mut views)?;
+        if reconsidered.is_like_noise() && views[0].whisper.chance_of_no_speech()? > NO_SPEECH {
+            return Ok(Transcript::default());
+        }
         // An alarm that either decoding heard stands.
         let alarms =
             |transcript: &Transcript| channel.verified(transcript).has(code15_phrasebook::CODE_200);
@@ -188,6 +186,7 @@ impl Channel<'_> {
         !heard.has(code15_phrasebook::CODE_200)
             && (transcript.close_call
                 || transcript.cut_short
+                || transcript.is_like_noise()
                 || (might_be_a_reply && transcript.text().contains("200"))
                 || !heard.doubted().is_empty()
                 || (heard.named().is_empty()

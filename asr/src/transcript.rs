@@ -123,6 +123,13 @@ impl Transcript {
         sum / count.max(1) as f32
     }
 
+    /// A barking dog or a slammed door gives nothing, or a few weak words such as "Thank you".
+    pub fn is_like_noise(&self) -> bool {
+        let words = plain_words(&self.text()).len();
+        self.pieces.iter().all(|piece| piece.part == Part::Free)
+            && (words == 0 || (words <= 3 && self.fluency() < -0.6))
+    }
+
     /// Roughly, by runs of vowels.
     pub fn syllables(&self) -> usize {
         let in_word = |word: &String| match word.parse::<u32>() {

@@ -49,7 +49,10 @@ pub(crate) fn support(claim: &Claim, transcript: &Transcript) -> Support {
                 }
                 false => evidence.log_probability >= PROOF_LOG_PROBABILITY,
             };
+            // If it is said twice, the second may be a correction.
+            let mut codes = transcript.pieces.iter().filter(|piece| piece.part == Part::CodeNumber);
             words_hold
+                && codes.all(|code| code.evidence.number_odds >= PROOF_NUMBER_ODDS)
                 && evidence.number_odds >= PROOF_NUMBER_ODDS
                 && evidence.negation_odds >= PROOF_NEGATION_ODDS
         }

@@ -84,6 +84,7 @@ fn anything_else_from_the_unit_is_a_deviation() {
             "Medic 21, code 15. Corrections, code 300.",
             "Medic 21, code 15, code 50.",
             "Medic 21, code 15, correction.",
+            "Medic 21, code 15, direction, code 15.",
             "Medic 21, code 15, 200!",
             "Medic 21, code 15, he has a knife.",
             "Medic 21, code 15, code 69 cold.",

@@ -44,16 +44,18 @@ impl Decoder<'_, '_> {
         let code = next.likeliest(vocabulary.alike(code));
         let words = [&self.words[..], &[code]].concat();
         let after = self.scorer.next(&words)?;
-        let lead = |number| self.scorer.weigh(&after, number).number_lead;
-        if regret > allowance && (lead(alarm) < 0.0 || self.scorer.regret(&after, alarm) > 1.0) {
-            return Ok(false);
-        }
-        if let Some(word) =
-            self.scorer.search(&words, &self.scorer.lexicon.code_words, LEAN_TO_HELP)?
+        if let Some(word) = self
+            .scorer
+            .search(&words, &self.scorer.lexicon.code_words, LEAN_TO_HELP)?
+            .filter(|_| regret <= allowance)
         {
             self.take_token(next, code, Part::Code);
             self.take(word, Part::Wording);
             return Ok(true);
+        }
+        let lead = |number| self.scorer.weigh(&after, number).number_lead;
+        if regret > allowance && (lead(alarm) < 0.0 || self.scorer.regret(&after, alarm) > 1.0) {
+            return Ok(false);
         }
         let lean = if from_known_unit { LEAN_TO_HELP } else { 0.0 };
         let odds_of_15 = self.odds_of_15(&after, safe);

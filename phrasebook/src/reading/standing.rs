@@ -56,7 +56,12 @@ impl Scan<'_> {
         if named.any(|sign| first_named.is_some_and(|first| first.unit.name != sign.unit.name)) {
             return false;
         }
-        let mut at = 0;
+        self.is_all_lead(0, said)
+    }
+
+    fn is_all_lead(&self, mut at: usize, said: &SaidPhrase) -> bool {
+        let first_named =
+            self.call_signs.first().filter(|sign| sign.words.start < said.words.start);
         while at < said.words.start {
             let proof = (self.phrases.iter())
                 .find(|other| other.words.start == at && other.phrase.kind == Kind::Proof);
@@ -101,9 +106,10 @@ impl Scan<'_> {
             (self.call_signs.first().zip(self.call_signs.last())).is_some_and(|(first, last)| {
                 last.words == (end..words.len()) && last.unit.name != first.unit.name
             });
+        // "Code 15, correction, code 50" has come out as "code 15, direction, code 15".
         let repeat_in_doubt = (self.phrases.iter())
             .filter(|other| other.phrase.name == said.phrase.name && other.words.start >= end)
-            .any(|other| self.is_negated(other.words.start) || self.is_question(other));
+            .any(|other| !self.is_all_lead(end, other) || self.is_question(other));
         let retracted = (end..words.len()).filter(|&at| !is_call_sign(at)).any(|at| {
             let distress = starting_at(&lists.distress, words, at);
             starting_at(&lists.retractions, words, at).is_some()
