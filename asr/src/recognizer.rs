@@ -2,11 +2,11 @@
 
 use crate::audio::{SAMPLE_RATE, decode_clip};
 use crate::denoise::denoised;
-use crate::guided::{self, Lexicon, View};
+use crate::guided::{self, Lexicon, Stretch, View};
 use crate::transcript::{Evidence, Part, Piece, Transcript};
 use crate::whisper::{FULL_WINDOW, Model, POSITIONS_PER_SECOND, Pause, RecognitionError, Whisper};
 use crate::{gate, verify};
-use code15_phrasebook::{Heard, Phrasebook, Roster, Verdict};
+use code15_phrasebook::{CODE_15, CODE_200, Heard, Phrasebook, Roster, Verdict};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -19,8 +19,8 @@ const FIRST_WINDOW: usize = 256;
 const SECOND_WINDOW: usize = 384;
 /// Silence before the second view, which also moves the speech against the encoder's positions.
 const SECOND_VIEW_DELAY: usize = SECOND / 2;
-/// A mean log probability under which whisper is guessing.
-const GUESSING: f32 = -1.2;
+/// A Code 15 with lower odds than these must hold in a second view too.
+const SURE_ODDS: f32 = 1.5;
 /// Whisper's estimate of no speech, above which a few weak words are taken for noise.
 const NO_SPEECH: f32 = 0.5;
 /// Syllables a second under which a transcript may have left something out.
@@ -73,9 +73,9 @@ impl Recognizer {
         };
         let channel = self.channel(phrasebook, roster);
         let mut transcript = Transcript::default();
-        for stretch in gate::stretches(&speech, LONGEST_STRETCH) {
+        for part in gate::stretches(&speech, LONGEST_STRETCH) {
             let is_start = transcript.pieces.is_empty();
-            transcript.append(self.hear_stretch(stretch, is_start, &channel)?);
+            transcript.append(self.hear_stretch(part, is_start, &channel)?);
         }
         Ok(channel.verified(&transcript))
     }
@@ -88,26 +88,27 @@ impl Recognizer {
         channel: &Channel,
     ) -> Result<Transcript, RecognitionError> {
         let [first, second] = &mut self.whispers;
-        let seconds = speech.len() as f32 / SECOND as f32;
+        let stretch = stretch(speech, is_start);
         let decode = |views: &mut [View]| {
-            guided::decode(views, self.model.vocabulary(), &channel.lexicon, seconds, is_start)
+            guided::decode(views, self.model.vocabulary(), &channel.lexicon, stretch)
         };
         let mut views = vec![View::new(first, speech, window(speech.len(), FIRST_WINDOW))?];
         let transcript = decode(&mut views)?;
-        if !channel.is_in_doubt(&transcript, seconds) {
+        if !channel.is_in_doubt(&transcript, stretch.seconds) {
             return Ok(transcript);
         }
         tracing::trace!(first = transcript.text(), "taking a second view");
         let other = [vec![0.0; SECOND_VIEW_DELAY], denoised(speech)].concat();
         views.push(View::new(second, &other, window(other.len(), SECOND_WINDOW))?);
-        let reconsidered = decode(&mut views)?;
+        let mut reconsidered = decode(&mut views)?;
         if reconsidered.is_like_noise() && views[0].whisper.chance_of_no_speech()? > NO_SPEECH {
             return Ok(Transcript::default());
         }
-        // An alarm that either decoding heard stands.
-        let alarms =
-            |transcript: &Transcript| channel.verified(transcript).has(code15_phrasebook::CODE_200);
-        Ok(if alarms(&transcript) && !alarms(&reconsidered) { transcript } else { reconsidered })
+        // The second view may take a Code 15 away but never grant one, or every "code 50" would
+        // get two chances to pass. An alarm that either decoding heard stands.
+        let (before, after) = (channel.verified(&transcript), channel.verified(&reconsidered));
+        reconsidered.nearly_safe |= after.has(CODE_15) && !before.has(CODE_15);
+        Ok(if before.has(CODE_200) && !after.has(CODE_200) { transcript } else { reconsidered })
     }
 
     /// The slow second stage: a better transcript for the record, from whisper's full window. It
@@ -128,13 +129,7 @@ impl Recognizer {
         let (whisper, vocabulary) = (&mut self.whispers[0], self.model.vocabulary());
         let transcript = if is_known_call {
             let views = &mut [View::new(whisper, &speech, FULL_WINDOW)?];
-            guided::decode(
-                views,
-                vocabulary,
-                &channel.lexicon,
-                speech.len() as f32 / SECOND as f32,
-                true,
-            )?
+            guided::decode(views, vocabulary, &channel.lexicon, stretch(&speech, true))?
         } else {
             let piece = |(token, probability): (_, f32)| Piece {
                 text: vocabulary.text(token).into(),
@@ -179,24 +174,22 @@ impl Channel<'_> {
         if transcript.cut_short || transcript.nearly_safe { heard.in_doubt() } else { heard }
     }
 
+    /// Whether a second view could change what matters.
     fn is_in_doubt(&self, transcript: &Transcript, seconds: f32) -> bool {
         let heard = self.verified(transcript);
-        let has_code = transcript.has(Part::Code);
-        let might_be_a_reply = seconds < 6.0;
-        !heard.has(code15_phrasebook::CODE_200)
-            && (transcript.close_call
-                || transcript.cut_short
-                || transcript.is_like_noise()
-                || (might_be_a_reply && transcript.text().contains("200"))
-                || !heard.doubted().is_empty()
-                || (heard.named().is_empty()
-                    && (transcript.has(Part::CallSign)
-                        || (has_code && transcript.fluency() < 0.0)))
-                || (has_code && (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds)
-                || (might_be_a_reply
-                    && heard.phrases().is_empty()
-                    && transcript.fluency() < GUESSING))
+        let mut codes = transcript.pieces.iter().filter(|piece| piece.part == Part::CodeNumber);
+        let narrow_clear = heard.has(CODE_15)
+            && (codes.any(|code| code.evidence.number_odds < SURE_ODDS)
+                || (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds);
+        let missed_alarm = !heard.has(CODE_200)
+            && (transcript.nearly_alarm
+                || (transcript.has(Part::CallSign) && transcript.text().contains("200")));
+        narrow_clear || missed_alarm || transcript.is_like_noise()
     }
+}
+
+fn stretch(speech: &[f32], is_start: bool) -> Stretch {
+    Stretch { seconds: speech.len() as f32 / SECOND as f32, is_start, hiss: gate::hiss(speech) }
 }
 
 /// Encoder positions for this many samples, with enough silence after them to show the end.

@@ -74,8 +74,8 @@ pub(crate) struct Transcript {
     pub pieces: Vec<Piece>,
     /// Decoding ran into its limit, so words may be missing.
     pub cut_short: bool,
-    /// A Code 15 or a Code 200 was too close to call.
-    pub close_call: bool,
+    /// A code was written as another number, but might have been 200.
+    pub nearly_alarm: bool,
     /// A code was written as another number, but might have been 15.
     pub nearly_safe: bool,
 }

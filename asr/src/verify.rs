@@ -4,11 +4,11 @@ use crate::transcript::{Evidence, Part, Transcript};
 use code15_phrasebook::{Claim, ClaimKind, Support};
 
 /// The odds that a proof's number needs against all other numbers together.
-const PROOF_NUMBER_ODDS: f32 = 0.7;
+const PROOF_NUMBER_ODDS: f32 = 0.5;
 /// How far "code" may trail whisper's own choice of word.
 const PROOF_CODE_REGRET: f32 = 2.5;
 /// And against a negation that was passed over, just before it or just after.
-const PROOF_NEGATION_ODDS: f32 = 2.0;
+const PROOF_NEGATION_ODDS: f32 = 1.5;
 /// A proof without a number, such as "transporting", rests on its words alone.
 const PROOF_LOG_PROBABILITY: f32 = -1.0;
 

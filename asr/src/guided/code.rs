@@ -4,7 +4,6 @@ use super::views::Next;
 use super::{Decoded, Decoder, KNOWN_CALLER};
 use crate::transcript::Part;
 use crate::vocabulary::Token;
-use std::ops::Range;
 
 /// The regret allowed for a number after "code", against any other word.
 const NUMBER_REGRET: f32 = 5.0;
@@ -12,11 +11,13 @@ const NUMBER_REGRET: f32 = 5.0;
 const BENT_CODE: f32 = 4.5;
 /// Doubt alerts: from a known unit, a call for help wins against a number this much likelier.
 const LEAN_TO_HELP: f32 = 1.5;
-/// Odds of 15 between these are worth a second view.
-const CLOSE_CALL: Range<f32> = -2.0..3.0;
-/// Whisper expects 15 far more than 16, and a radio passes little of an "s". Without this much
-/// added to its odds, 16 in hiss passes for 15.
-const LEAN_TO_16: f32 = 3.0;
+/// Odds of 15 under this are a plain "no".
+const NOT_15: f32 = -2.0;
+/// A number that 200 trails by less than this is worth a second view.
+const NEARLY_200: f32 = 3.5;
+/// Added to the odds of 16, without hiss and in it. Whisper expects 15 far more, and hiss hides the
+/// "s" that tells them apart.
+const LEAN_TO_16: [f32; 2] = [0.5, 3.5];
 
 impl Decoder<'_, '_> {
     /// Takes "code" and whichever number the audio favours, if its regret is within `allowance`
@@ -65,15 +66,15 @@ impl Decoder<'_, '_> {
             _ if lead(police) > -lean => police,
             likeliest => likeliest,
         };
-        let nearly_alarm = number != alarm && lead(alarm) > CLOSE_CALL.start - LEAN_TO_HELP;
+        let nearly_alarm = number != alarm && lead(alarm) > -NEARLY_200;
         let is_heard = self.scorer.regret(&after, number) <= NUMBER_REGRET;
         if !is_heard && !(from_known_unit && self.hears_to_hundred(&words, &after)?) {
             return Ok(false);
         }
         let number = if is_heard { number } else { alarm };
         tracing::trace!(odds_of_15, views = self.scorer.views.len());
-        self.transcript.close_call |= CLOSE_CALL.contains(&odds_of_15) || nearly_alarm;
-        self.transcript.nearly_safe |= number != safe && odds_of_15 > CLOSE_CALL.start;
+        self.transcript.nearly_alarm |= nearly_alarm;
+        self.transcript.nearly_safe |= number != safe && odds_of_15 > NOT_15;
         self.take_token(next, code, Part::Code);
         self.take_token(&after, after.likeliest(vocabulary.alike(number)), Part::CodeNumber);
         if let Some(piece) =
@@ -88,6 +89,7 @@ impl Decoder<'_, '_> {
     /// the other numbers in letters. The second depends less on whisper's taste for round figures.
     fn odds_of_15(&self, next: &Next, fifteen: Token) -> f32 {
         let vocabulary = self.scorer.vocabulary;
+        let lean_to_16 = LEAN_TO_16[0] + (LEAN_TO_16[1] - LEAN_TO_16[0]) * self.stretch.hiss;
         let odds_among = |numbers: &[Token]| {
             let chance = |wanted: fn(u32) -> bool| {
                 let tokens = numbers
@@ -96,7 +98,7 @@ impl Decoder<'_, '_> {
                     .filter(|&token| vocabulary.value(token).is_some_and(wanted));
                 next.log_chance(tokens.collect::<Vec<_>>())
             };
-            let sixteen = chance(|number| number == 16) + LEAN_TO_16;
+            let sixteen = chance(|number| number == 16) + lean_to_16;
             chance(|number| number == 15)
                 - (sixteen.exp() + chance(|number| !matches!(number, 15 | 16)).exp()).ln()
         };

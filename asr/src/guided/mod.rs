@@ -43,19 +43,28 @@ const DISPATCH_ALONE: f32 = 3.0;
 /// For "hot", "cold" or "Bravo" after a code's number.
 const REST_OF_CODE: f32 = 2.5;
 
-/// Decodes one stretch of speech, `seconds` long. `is_start` if the transmission starts with it.
+/// What is known of a stretch of speech before it is decoded.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretch {
+    pub seconds: f32,
+    /// The transmission starts with it.
+    pub is_start: bool,
+    /// From 0 to 1: see [`crate::gate::hiss`].
+    pub hiss: f32,
+}
+
 pub(crate) fn decode(
     views: &mut [View],
     vocabulary: &Vocabulary,
     lexicon: &Lexicon,
-    seconds: f32,
-    is_start: bool,
+    stretch: Stretch,
 ) -> Decoded<Transcript> {
+    let Stretch { seconds, is_start, .. } = stretch;
     // Fast speech is 6 tokens a second; the rest is for searches.
     let steps_left = 40 + (seconds * 10.0) as usize;
     let scorer = Scorer { vocabulary, lexicon, views, steps_left, latest: Vec::new() };
     let mut decoder =
-        Decoder { scorer, words: Vec::new(), transcript: Transcript::default(), is_start };
+        Decoder { scorer, words: Vec::new(), transcript: Transcript::default(), stretch };
     if is_start {
         decoder.take_dispatch()?;
     }
@@ -84,7 +93,7 @@ struct Decoder<'a, 'v> {
     scorer: Scorer<'a, 'v>,
     words: Vec<Token>,
     transcript: Transcript,
-    is_start: bool,
+    stretch: Stretch,
 }
 
 impl Decoder<'_, '_> {
@@ -122,7 +131,7 @@ impl Decoder<'_, '_> {
         };
         let mut said = self.transcript.pieces.iter().rev().filter(|piece| !is_filler(piece));
         match (said.next().map(|piece| piece.part), said.next()) {
-            (None | Some(Part::Dispatch), None) if self.is_start => &OPENING,
+            (None | Some(Part::Dispatch), None) if self.stretch.is_start => &OPENING,
             (Some(Part::CallSign), _) => &MESSAGE,
             (Some(Part::CodeNumber), _) => &AFTER_CODE,
             _ if self.transcript.has(Part::CallSign) => &KNOWN_CALLER,
