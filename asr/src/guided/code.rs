@@ -9,6 +9,8 @@ use crate::vocabulary::Token;
 const NUMBER_REGRET: f32 = 5.0;
 /// For a "code" that noise has bent, when a known unit follows it with a plain 200.
 const BENT_CODE: f32 = 4.5;
+/// And straight after the call sign, when that 200 also ends the sentence.
+const SWALLOWED_CODE: f32 = 7.0;
 /// Doubt alerts: from a known unit, a call for help wins against a number this much likelier.
 const LEAN_TO_HELP: f32 = 1.5;
 /// Odds of 15 under this are a plain "no".
@@ -31,12 +33,14 @@ impl Decoder<'_, '_> {
         };
         let from_known_unit = self.transcript.has(Part::CallSign);
         let opens_message = from_known_unit && allowance > KNOWN_CALLER.code;
-        let (allowance, allowance_for_alarm) = match vocabulary.value(next.best) {
-            Some(200) if opens_message && self.stands_alone(next.best)? => (0.0, f32::INFINITY),
-            // A bare "fifteen" must never be given the "code" that it lacks.
-            Some(_) => (0.0, 0.0),
-            None if from_known_unit => (allowance, allowance.max(BENT_CODE)),
-            None => (allowance, allowance),
+        let value = vocabulary.value(next.best);
+        // A bare "fifteen" must never be given the "code" that it lacks.
+        let allowance = if value.is_some() { 0.0 } else { allowance };
+        let allowance_for_alarm = match value {
+            Some(200) if opens_message => f32::INFINITY,
+            None if opens_message => SWALLOWED_CODE,
+            None if from_known_unit => BENT_CODE,
+            _ => allowance,
         };
         let regret = self.scorer.regret(next, code);
         if regret > allowance_for_alarm.min(to_beat) {
@@ -54,24 +58,20 @@ impl Decoder<'_, '_> {
             self.take(word, Part::Wording);
             return Ok(true);
         }
+        let is_alarm = from_known_unit && self.hears_200(code, &after, regret > BENT_CODE)?;
         let lead = |number| self.scorer.weigh(&after, number).number_lead;
-        if regret > allowance && (lead(alarm) < 0.0 || self.scorer.regret(&after, alarm) > 1.0) {
-            return Ok(false);
-        }
         let lean = if from_known_unit { LEAN_TO_HELP } else { 0.0 };
         let odds_of_15 = self.odds_of_15(&after, safe);
         let number = match after.likeliest(vocabulary.numbers_like(safe)) {
-            _ if lead(alarm) > -lean => alarm,
+            _ if is_alarm || lead(alarm) > -lean => alarm,
             _ if odds_of_15 > 0.0 => safe,
             _ if lead(police) > -lean => police,
             likeliest => likeliest,
         };
         let nearly_alarm = number != alarm && lead(alarm) > -NEARLY_200;
-        let is_heard = self.scorer.regret(&after, number) <= NUMBER_REGRET;
-        if !is_heard && !(from_known_unit && self.hears_to_hundred(&words, &after)?) {
+        if !is_alarm && (regret > allowance || self.scorer.regret(&after, number) > NUMBER_REGRET) {
             return Ok(false);
         }
-        let number = if is_heard { number } else { alarm };
         tracing::trace!(odds_of_15, views = self.scorer.views.len());
         self.transcript.nearly_alarm |= nearly_alarm;
         self.transcript.nearly_safe |= number != safe && odds_of_15 > NOT_15;
@@ -108,19 +108,26 @@ impl Decoder<'_, '_> {
         ((in_any_form + in_letters) / 2.0).min(in_any_form + 1.0)
     }
 
-    /// Whether the sentence ends after `token`: "Medic 21, 200!" but not "Medic 21, 200 Main Street".
-    fn stands_alone(&mut self, token: Token) -> Decoded<bool> {
-        let following = self.scorer.next(&[&self.words[..], &[token]].concat())?.best;
-        Ok(["", ".", "!"].contains(&self.scorer.vocabulary.text(following)))
-    }
-
-    /// Whisper takes the "two" of "code two hundred" for "to".
-    fn hears_to_hundred(&mut self, words: &[Token], after: &Next) -> Decoded<bool> {
+    /// Whether whisper, once given "code", goes on with 200 by itself. It may write "to hundred".
+    /// With `must_end`, "Medic 21, 200!" counts but "Medic 21, 200 Main Street" does not.
+    fn hears_200(&mut self, code: Token, after: &Next, must_end: bool) -> Decoded<bool> {
         let vocabulary = self.scorer.vocabulary;
-        if ![" to", " too"].contains(&vocabulary.text(after.best)) {
+        let number = after.best_word;
+        if vocabulary.value(number) == Some(2) || [" to", " too"].contains(&vocabulary.text(number))
+        {
+            return Ok(!must_end
+                && [" 100", " 200", " hundred", "00"]
+                    .contains(&self.word_after(&[code, number])?));
+        }
+        if vocabulary.value(number) != Some(200) {
             return Ok(false);
         }
-        let following = self.scorer.next(&[words, &[after.best]].concat())?.best;
-        Ok([" 100", " 200", " hundred"].contains(&vocabulary.text(following)))
+        let ends =
+            |word: &str| ["", ".", "!", "code", "200"].contains(&&*word.trim().to_lowercase());
+        Ok(!must_end
+            || match self.word_after(&[code, number])? {
+                "," => ends(self.word_after(&[code, number, vocabulary.tokenize(",")[0]])?),
+                word => ends(word),
+            })
     }
 }

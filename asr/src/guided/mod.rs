@@ -41,7 +41,7 @@ const ELSEWHERE: Allowance = Allowance { call_sign: 1.0, code: 1.0, wording: 1.0
 const DISPATCH_BEFORE_CALL_SIGN: f32 = 10.0;
 const DISPATCH_ALONE: f32 = 3.0;
 /// For "hot", "cold" or "Bravo" after a code's number.
-const REST_OF_CODE: f32 = 2.5;
+const REST_OF_CODE: f32 = 4.5;
 
 /// What is known of a stretch of speech before it is decoded.
 #[derive(Clone, Copy)]
@@ -96,7 +96,7 @@ struct Decoder<'a, 'v> {
     stretch: Stretch,
 }
 
-impl Decoder<'_, '_> {
+impl<'a> Decoder<'a, '_> {
     fn take_dispatch(&mut self) -> Decoded<()> {
         let (lexicon, vocabulary) = (self.scorer.lexicon, self.scorer.vocabulary);
         let Some(dispatch) =
@@ -139,6 +139,25 @@ impl Decoder<'_, '_> {
         }
     }
 
+    /// "This is" and "we are" are never written over: "we are not" starts the same way.
+    fn is_lead_in(&mut self, next: &Next) -> Decoded<bool> {
+        let word = |text: &str| text.trim().to_lowercase();
+        let vocabulary = self.scorer.vocabulary;
+        let last = self.transcript.pieces.last().map(|piece| word(&piece.text)).unwrap_or_default();
+        let upcoming = word(vocabulary.text(next.best));
+        let pair = match upcoming.as_str() {
+            "this" | "we" => [upcoming, word(self.word_after(&[next.best])?)],
+            _ => [last, upcoming],
+        };
+        Ok(matches!([&*pair[0], &*pair[1]], ["this", "is"] | ["we", "are" | "'re"]))
+    }
+
+    /// What whisper would write after the words so far and then `tokens`. Empty for the end.
+    fn word_after(&mut self, tokens: &[Token]) -> Decoded<&'a str> {
+        let best = self.scorer.next(&[&self.words, tokens].concat())?.best;
+        Ok(self.scorer.vocabulary.text(best))
+    }
+
     /// Takes a call sign, a code or a wording, if one fits here.
     fn take_expected(&mut self, next: &Next) -> Decoded<bool> {
         let (lexicon, vocabulary) = (self.scorer.lexicon, self.scorer.vocabulary);
@@ -148,10 +167,15 @@ impl Decoder<'_, '_> {
             pieces.last().is_none_or(|last| last.part != Part::Free || last.is_punctuation());
         let mid_word = !best.is_empty() && !best.starts_with(' ') && !at_boundary;
         let is_negation = lexicon.negations.contains(&next.best);
-        if next.best != next.best_word || mid_word || is_negation || best.starts_with('\'') {
+        if next.best != next.best_word
+            || mid_word
+            || is_negation
+            || best.starts_with('\'')
+            || self.is_lead_in(next)?
+        {
             return Ok(false);
         }
-        let last_word = pieces.iter().rfind(|piece| !piece.is_punctuation());
+        let last_word = self.transcript.pieces.iter().rfind(|piece| !piece.is_punctuation());
         let number = last_word
             .filter(|piece| piece.part == Part::CodeNumber)
             .and_then(|piece| piece.text.trim().parse().ok());
@@ -171,6 +195,13 @@ impl Decoder<'_, '_> {
                     self.scorer.search(&self.words, tree, to_beat)?.map(|found| (found, part)),
                 );
             }
+        }
+        // A wording that is far from whisper's choice must at least end the sentence.
+        if let Some((found, Part::Wording)) =
+            readings.last().filter(|(found, _)| found.evidence.regret > allowance.wording)
+            && !["", ".", "!", ","].contains(&self.word_after(&found.tokens.clone())?)
+        {
+            readings.pop();
         }
         let to_beat = readings.last().map_or(f32::INFINITY, |(found, _)| found.evidence.regret);
         if self.take_code(next, allowance.code, to_beat)? {

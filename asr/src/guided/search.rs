@@ -81,8 +81,10 @@ impl Scorer<'_, '_> {
         if negations.contains(&next.best_word) {
             return Evidence::NONE;
         }
+        let going_on =
+            self.vocabulary.alike(next.best_word).iter().chain(&self.vocabulary.punctuation);
         let negation_odds =
-            self.log_chance(next, next.best_word) - next.log_chance(negations.iter().copied());
+            next.log_chance(going_on.copied()) - next.log_chance(negations.iter().copied());
         Evidence { negation_odds, ..Evidence::NONE }
     }
 
