@@ -107,7 +107,8 @@ impl Recognizer {
         // The second view may take a Code 15 away but never grant one, or every "code 50" would
         // get two chances to pass. An alarm that either decoding heard stands.
         let (before, after) = (channel.verified(&transcript), channel.verified(&reconsidered));
-        reconsidered.nearly_safe |= after.has(CODE_15) && !before.has(CODE_15);
+        reconsidered.nearly_safe |=
+            after.has(CODE_15) && !(before.has(CODE_15) && before.named() == after.named());
         Ok(if before.has(CODE_200) && !after.has(CODE_200) { transcript } else { reconsidered })
     }
 

@@ -6,14 +6,15 @@ use code15_phrasebook::{Claim, ClaimKind, Support};
 /// The odds that a proof's number needs against all other numbers together.
 const PROOF_NUMBER_ODDS: f32 = 0.5;
 /// How far "code" may trail whisper's own choice of word.
-const PROOF_CODE_REGRET: f32 = 2.5;
+const PROOF_CODE_REGRET: f32 = 3.5;
 /// And against a negation that was passed over, just before it or just after.
 const PROOF_NEGATION_ODDS: f32 = 1.5;
 /// A proof without a number, such as "transporting", rests on its words alone.
 const PROOF_LOG_PROBABILITY: f32 = -1.0;
 
-/// The odds that a call sign needs against any other in the roster.
-const UNIT_ODDS: f32 = 1.5;
+/// The odds that a call sign needs against any other in the roster. Noise has made Medic 50
+/// the better reading of Medic 15, and the reverse, by nearly as much.
+const UNIT_ODDS: f32 = 3.0;
 /// Its number may trail one that the roster lacks by a little: most callers are in the roster.
 const UNIT_NUMBER_LEAD: f32 = -0.5;
 /// Likewise its words, against the words of other call signs.
