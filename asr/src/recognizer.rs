@@ -7,6 +7,7 @@ use crate::transcript::{Evidence, Part, Piece, Transcript};
 use crate::whisper::{FULL_WINDOW, Model, POSITIONS_PER_SECOND, Pause, RecognitionError, Whisper};
 use crate::{gate, verify};
 use code15_phrasebook::{CODE_15, CODE_200, Heard, Phrasebook, Roster, Verdict};
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -14,13 +15,14 @@ const SECOND: usize = SAMPLE_RATE as usize;
 /// Encoding costs more than in proportion to length, and cannot be paused, so longer speech is
 /// heard in stretches.
 const LONGEST_STRETCH: usize = 10 * SECOND;
-/// The narrowest window of each view, in encoder positions. Below 256 accuracy falls away.
-const FIRST_WINDOW: usize = 256;
-const SECOND_WINDOW: usize = 384;
-/// Silence before the second view, which also moves the speech against the encoder's positions.
-const SECOND_VIEW_DELAY: usize = SECOND / 2;
-/// A Code 15 with lower odds than these must hold in a second view too.
-const SURE_ODDS: f32 = 1.5;
+/// The least windows, in encoder positions. Below 256 accuracy falls away.
+const NARROW_WINDOW: usize = 256;
+const WIDE_WINDOW: usize = 384;
+/// Odds of 15 between these get a second view.
+const CLOSE_ODDS: Range<f32> = -0.6..1.5;
+/// What two views must give a Code 15 that the first did not verify. It is more than the first
+/// needed, because a second chance is also one for every "code 50".
+const SECOND_CHANCE_ODDS: f32 = 1.2;
 /// Whisper's estimate of no speech, above which a few weak words are taken for noise.
 const NO_SPEECH: f32 = 0.5;
 /// Syllables a second under which a transcript may have left something out.
@@ -92,23 +94,23 @@ impl Recognizer {
         let decode = |views: &mut [View]| {
             guided::decode(views, self.model.vocabulary(), &channel.lexicon, stretch)
         };
-        let mut views = vec![View::new(first, speech, window(speech.len(), FIRST_WINDOW))?];
+        let mut views = vec![View::new(first, speech, window(speech.len(), NARROW_WINDOW))?];
         let transcript = decode(&mut views)?;
         if !channel.is_in_doubt(&transcript, stretch.seconds) {
             return Ok(transcript);
         }
         tracing::trace!(first = transcript.text(), "taking a second view");
-        let other = [vec![0.0; SECOND_VIEW_DELAY], denoised(speech)].concat();
-        views.push(View::new(second, &other, window(other.len(), SECOND_WINDOW))?);
+        views.push(wide_view(second, &denoised(speech))?);
         let mut reconsidered = decode(&mut views)?;
         if reconsidered.is_like_noise() && views[0].whisper.chance_of_no_speech()? > NO_SPEECH {
             return Ok(Transcript::default());
         }
-        // The second view may take a Code 15 away but never grant one, or every "code 50" would
-        // get two chances to pass. An alarm that either decoding heard stands.
         let (before, after) = (channel.verified(&transcript), channel.verified(&reconsidered));
-        reconsidered.nearly_safe |=
-            after.has(CODE_15) && !(before.has(CODE_15) && before.named() == after.named());
+        let is_upheld = before.named() == after.named()
+            && (before.has(CODE_15)
+                || reconsidered.odds_of_15.is_some_and(|odds| odds >= SECOND_CHANCE_ODDS));
+        reconsidered.nearly_safe |= after.has(CODE_15) && !is_upheld;
+        // An alarm that either decoding heard stands.
         Ok(if before.has(CODE_200) && !after.has(CODE_200) { transcript } else { reconsidered })
     }
 
@@ -178,15 +180,20 @@ impl Channel<'_> {
     /// Whether a second view could change what matters.
     fn is_in_doubt(&self, transcript: &Transcript, seconds: f32) -> bool {
         let heard = self.verified(transcript);
-        let mut codes = transcript.pieces.iter().filter(|piece| piece.part == Part::CodeNumber);
-        let narrow_clear = heard.has(CODE_15)
-            && (codes.any(|code| code.evidence.number_odds < SURE_ODDS)
-                || (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds);
+        let narrow_clear = transcript.odds_of_15.is_some_and(|odds| CLOSE_ODDS.contains(&odds))
+            || (heard.has(CODE_15)
+                && (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds);
         let missed_alarm = !heard.has(CODE_200)
             && (transcript.nearly_alarm
                 || (transcript.has(Part::CallSign) && transcript.text().contains("200")));
         narrow_clear || missed_alarm || transcript.is_like_noise()
     }
+}
+
+/// Half a second of silence goes first, as whisper is used to.
+fn wide_view<'a>(whisper: &'a mut Whisper, speech: &[f32]) -> Result<View<'a>, RecognitionError> {
+    let delayed = [&[0.0; SECOND / 2], speech].concat();
+    View::new(whisper, &delayed, window(delayed.len(), WIDE_WINDOW))
 }
 
 fn stretch(speech: &[f32], is_start: bool) -> Stretch {

@@ -78,6 +78,8 @@ pub(crate) struct Transcript {
     pub nearly_alarm: bool,
     /// A code was written as another number, but might have been 15.
     pub nearly_safe: bool,
+    /// The odds that the first code is 15, whatever was written.
+    pub odds_of_15: Option<f32>,
 }
 
 impl Transcript {

@@ -72,7 +72,7 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
     )
 }
 
-/// How far hiss hides the top of the band: 0 where it is 25 dB under the speech, up to 1 at 19 dB.
+/// How far hiss hides the top of the band: 0 where it is 22 dB under the speech, up to 1 at 19 dB.
 pub(crate) fn hiss(speech: &[f32]) -> f32 {
     let frames = frames(speech);
     // The margins may be squelched silence, which says nothing of the path.
@@ -82,7 +82,7 @@ pub(crate) fn hiss(speech: &[f32]) -> f32 {
     top.sort_by(f32::total_cmp);
     let power = mean(&frames.iter().map(|frame| frame.power).collect::<Vec<_>>());
     let under_db = 10.0 * (power / (top[top.len() / 4] + f32::MIN_POSITIVE)).log10();
-    ((25.0 - under_db) / 6.0).clamp(0.0, 1.0)
+    ((22.0 - under_db) / 3.0).clamp(0.0, 1.0)
 }
 
 /// Cuts speech into stretches of at most `longest` samples, each at its quietest late moment, so

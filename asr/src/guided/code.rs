@@ -9,8 +9,6 @@ use crate::vocabulary::Token;
 const NUMBER_REGRET: f32 = 5.0;
 /// For a "code" that noise has bent, when a known unit follows it with a plain 200.
 const BENT_CODE: f32 = 4.5;
-/// And straight after the call sign, when that 200 also ends the sentence.
-const SWALLOWED_CODE: f32 = 7.0;
 /// Doubt alerts: from a known unit, a call for help wins against a number this much likelier.
 const LEAN_TO_HELP: f32 = 1.5;
 /// Odds of 15 under this are a plain "no".
@@ -38,7 +36,7 @@ impl Decoder<'_, '_> {
         let allowance = if value.is_some() { 0.0 } else { allowance };
         let allowance_for_alarm = match value {
             Some(200) if opens_message => f32::INFINITY,
-            None if opens_message => SWALLOWED_CODE,
+            None if opens_message && self.is_code_misheard(next.best)? => f32::INFINITY,
             None if from_known_unit => BENT_CODE,
             _ => allowance,
         };
@@ -73,6 +71,7 @@ impl Decoder<'_, '_> {
             return Ok(false);
         }
         tracing::trace!(odds_of_15, views = self.scorer.views.len());
+        self.transcript.odds_of_15.get_or_insert(odds_of_15);
         self.transcript.nearly_alarm |= nearly_alarm;
         self.transcript.nearly_safe |= number != safe && odds_of_15 > NOT_15;
         self.take_token(next, code, Part::Code);
@@ -106,6 +105,13 @@ impl Decoder<'_, '_> {
         let in_any_form = odds_among(vocabulary.numbers_like(fifteen));
         // Letters know nothing of 51 or 150, so they may not outvote a plain "no".
         ((in_any_form + in_letters) / 2.0).min(in_any_form + 1.0)
+    }
+
+    /// "Go 200" or "cold 200", but not "room 200": one word with the sound of "code", then 200.
+    fn is_code_misheard(&mut self, word: Token) -> Decoded<bool> {
+        let text = self.scorer.vocabulary.text(word).to_lowercase();
+        Ok([" co", " ko", " go"].iter().any(|sound| text.starts_with(sound))
+            && self.word_after(&[word])? == " 200")
     }
 
     /// Whether whisper, once given "code", goes on with 200 by itself. It may write "to hundred".
