@@ -34,11 +34,12 @@ lint: node_modules/.installed .venv/.lint
 	.venv/bin/mypy $(PYTHON_SOURCES)
 
 # Run benchmarks with nothing else running. docs/benchmarks.md explains each.
-bench: bench-speech
-	$(PYTHON) bench/memory.py
+bench: bench-speech node_modules/.installed
 	cargo run --release --locked --quiet -p code15-radio --example mdc_sensitivity
 	cargo bench --locked --quiet -p code15 --bench live
 	cargo bench --locked --quiet -p code15 --bench gateway
+	cargo run --release --locked --quiet -p code15-journal --example search_benchmark
+	node tests/console/browser/benchmark.js
 
 # CLIPS is a manifest, and ROSTER the roster that goes with it.
 bench-speech: model .venv/.bench

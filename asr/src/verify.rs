@@ -10,7 +10,7 @@ const PROOF_CODE_REGRET: f32 = 3.5;
 /// And against a negation that was passed over, just before it or just after.
 const PROOF_NEGATION_ODDS: f32 = 1.5;
 /// A proof without a number, such as "transporting", rests on its words alone.
-const PROOF_LOG_PROBABILITY: f32 = -1.0;
+const PROOF_LOG_PROBABILITY_A_PIECE: f32 = -0.8;
 
 /// The odds that a call sign needs against any other in the roster. Noise has made Medic 50
 /// the better reading of Medic 15, and the reverse, by nearly as much.
@@ -48,7 +48,9 @@ pub(crate) fn support(claim: &Claim, transcript: &Transcript) -> Support {
                 true => {
                     pieces.first().is_some_and(|word| word.evidence.regret <= PROOF_CODE_REGRET)
                 }
-                false => evidence.log_probability >= PROOF_LOG_PROBABILITY,
+                false => {
+                    evidence.log_probability >= PROOF_LOG_PROBABILITY_A_PIECE * pieces.len() as f32
+                }
             };
             // If it is said twice, the second may be a correction.
             let mut codes = transcript.pieces.iter().filter(|piece| piece.part == Part::CodeNumber);

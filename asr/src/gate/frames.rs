@@ -28,6 +28,8 @@ pub(super) struct Frame {
     pub remainder: f32,
     /// A modem has a constant envelope, and keeps to the middle of the band.
     pub is_data: bool,
+    /// One sine wave, though it may sweep too fast to show as a peak.
+    pub is_sine: bool,
     /// Magnitudes, scaled to length 1.
     direction: Vec<f32>,
 }
@@ -61,13 +63,15 @@ pub(super) fn frames(samples: &[f32]) -> Vec<Frame> {
         let bands =
             std::array::from_fn(|band| mean(&power[BAND_EDGES[band]..BAND_EDGES[band + 1]]));
         // Kurtosis is 1.5 for a sine wave and 3 for hiss; speech is mostly higher still.
-        let is_data = modem_share > 0.85 && remainder > 0.03 && kurtosis(window) < 2.0;
+        let kurtosis = kurtosis(window);
+        let is_data = modem_share > 0.85 && remainder > 0.03 && kurtosis < 2.0;
         Frame {
             bands,
             power: total,
             top_power: power[BAND_EDGES[6]..BAND_EDGES[8]].iter().sum(),
             remainder,
             is_data,
+            is_sine: kurtosis < 1.6,
             direction,
         }
     };

@@ -54,7 +54,8 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
 
     // A siren behind a voice hides many of its frames from the strict count, so what is kept is
     // chosen more generously than what opens the gate.
-    let certain = each(&|at, _| moving[at] && !near_data[at] && !near_tone[at]);
+    let certain =
+        each(&|at, frame| moving[at] && !frame.is_sine && !near_data[at] && !near_tone[at]);
     let mut stretches = certain.windows(STRETCH.min(certain.len()));
     if !stretches.any(|stretch| stretch.iter().filter(|&&is| is).count() >= LEAST_SPEECH_FRAMES) {
         return None;
