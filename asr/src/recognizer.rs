@@ -20,9 +20,8 @@ const NARROW_WINDOW: usize = 256;
 const WIDE_WINDOW: usize = 384;
 /// Odds of 15 between these get a second view.
 const CLOSE_ODDS: Range<f32> = -0.6..1.5;
-/// What two views must give a Code 15 that the first did not verify. It is more than the first
-/// needed, because a second chance is also one for every "code 50".
-const SECOND_CHANCE_ODDS: f32 = 1.2;
+/// What two views together must give a Code 15. A "code 50" in hiss has reached 1.0.
+const TWO_VIEW_ODDS: f32 = 1.2;
 /// Whisper's estimate of no speech, above which a few weak words are taken for noise.
 const NO_SPEECH: f32 = 0.5;
 /// Syllables a second under which a transcript may have left something out.
@@ -107,8 +106,7 @@ impl Recognizer {
         }
         let (before, after) = (channel.verified(&transcript), channel.verified(&reconsidered));
         let is_upheld = before.named() == after.named()
-            && (before.has(CODE_15)
-                || reconsidered.odds_of_15.is_some_and(|odds| odds >= SECOND_CHANCE_ODDS));
+            && reconsidered.odds_of_15.is_some_and(|odds| odds >= TWO_VIEW_ODDS);
         reconsidered.nearly_safe |= after.has(CODE_15) && !is_upheld;
         // An alarm that either decoding heard stands.
         Ok(if before.has(CODE_200) && !after.has(CODE_200) { transcript } else { reconsidered })
