@@ -10,7 +10,7 @@ const PROOF_CODE_REGRET: f32 = 3.5;
 /// And against a negation that was passed over, just before it or just after.
 const PROOF_NEGATION_ODDS: f32 = 1.5;
 /// A proof without a number, such as "transporting", rests on its words alone.
-const PROOF_LOG_PROBABILITY_A_PIECE: f32 = -0.8;
+const PROOF_LOG_PROBABILITY_A_PIECE: f32 = -1.2;
 
 /// The odds that a call sign needs against any other in the roster. Noise has made Medic 50
 /// the better reading of Medic 15, and the reverse, by nearly as much.
