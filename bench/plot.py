@@ -1,4 +1,4 @@
-"""Plots false alarms against false clears as the odds that a Code 15 needs are varied.
+"""Plots false alarms against false clears as the least confidence to clear is varied.
 
 Usage: code15 eval MANIFEST --roster CSV --json > results.jsonl; bench/plot.py results.jsonl OUT.svg
 """
