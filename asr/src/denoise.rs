@@ -1,8 +1,8 @@
 //! A mild Wiener filter. It helps whisper no more than it hurts, but it makes other mistakes, so
 //! it is used for the second view of a doubtful clip.
 
+use crate::hann::hann;
 use realfft::RealFftPlanner;
-use std::f32::consts::TAU;
 
 const WINDOW: usize = 512;
 const HOP: usize = WINDOW / 4;
@@ -14,8 +14,7 @@ const NOISE_PER_QUIET_POWER: f32 = 2.2;
 pub(crate) fn denoised(samples: &[f32]) -> Vec<f32> {
     let mut planner = RealFftPlanner::new();
     let (forward, inverse) = (planner.plan_fft_forward(WINDOW), planner.plan_fft_inverse(WINDOW));
-    let hann: Vec<f32> =
-        (0..WINDOW).map(|n| 0.5 - 0.5 * (TAU * n as f32 / WINDOW as f32).cos()).collect();
+    let hann = hann(WINDOW);
     let padded = [&[0.0; WINDOW], samples, &[0.0; WINDOW]].concat();
     let mut spectra: Vec<_> = (padded.windows(WINDOW).step_by(HOP))
         .map(|frame| {

@@ -6,6 +6,7 @@ pub mod audio;
 mod denoise;
 mod gate;
 mod guided;
+mod hann;
 pub mod models;
 mod recognizer;
 mod transcript;

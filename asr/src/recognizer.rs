@@ -95,7 +95,8 @@ impl Recognizer {
         };
         let mut views = vec![View::new(first, speech, window(speech.len(), NARROW_WINDOW))?];
         let transcript = decode(&mut views)?;
-        if !channel.is_in_doubt(&transcript, stretch.seconds) {
+        let before = channel.verified(&transcript);
+        if !is_in_doubt(&transcript, &before, stretch.seconds) {
             return Ok(transcript);
         }
         tracing::trace!(first = transcript.text(), "taking a second view");
@@ -104,7 +105,7 @@ impl Recognizer {
         if reconsidered.is_like_noise() && views[0].whisper.chance_of_no_speech()? > NO_SPEECH {
             return Ok(Transcript::default());
         }
-        let (before, after) = (channel.verified(&transcript), channel.verified(&reconsidered));
+        let after = channel.verified(&reconsidered);
         let is_upheld = before.named() == after.named()
             && reconsidered.odds_of_15.is_some_and(|odds| odds >= TWO_VIEW_ODDS);
         reconsidered.nearly_safe |= after.has(CODE_15) && !is_upheld;
@@ -174,18 +175,16 @@ impl Channel<'_> {
         let heard = reading.verify(|claim| verify::support(claim, transcript));
         if transcript.cut_short || transcript.nearly_safe { heard.in_doubt() } else { heard }
     }
+}
 
-    /// Whether a second view could change what matters.
-    fn is_in_doubt(&self, transcript: &Transcript, seconds: f32) -> bool {
-        let heard = self.verified(transcript);
-        let narrow_clear = transcript.odds_of_15.is_some_and(|odds| CLOSE_ODDS.contains(&odds))
-            || (heard.has(CODE_15)
-                && (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds);
-        let missed_alarm = !heard.has(CODE_200)
-            && (transcript.nearly_alarm
-                || (transcript.has(Part::CallSign) && transcript.text().contains("200")));
-        narrow_clear || missed_alarm || transcript.is_like_noise()
-    }
+/// Whether a second view could change what matters.
+fn is_in_doubt(transcript: &Transcript, heard: &Heard, seconds: f32) -> bool {
+    let narrow_clear = transcript.odds_of_15.is_some_and(|odds| CLOSE_ODDS.contains(&odds))
+        || (heard.has(CODE_15) && (transcript.syllables() as f32) < TOO_FEW_SYLLABLES * seconds);
+    let missed_alarm = !heard.has(CODE_200)
+        && (transcript.nearly_alarm
+            || (transcript.has(Part::CallSign) && transcript.text().contains("200")));
+    narrow_clear || missed_alarm || transcript.is_like_noise()
 }
 
 /// Half a second of silence goes first, as whisper is used to.

@@ -7,7 +7,7 @@ use code15_phrasebook::{Claim, ClaimKind, Support};
 const PROOF_NUMBER_ODDS: f32 = 0.5;
 /// How far "code" may trail whisper's own choice of word.
 const PROOF_CODE_REGRET: f32 = 3.5;
-/// And against a negation that was passed over, just before it or just after.
+/// The odds that a proof needs against a negation that was passed over, just before it or just after.
 const PROOF_NEGATION_ODDS: f32 = 1.5;
 /// A proof without a number, such as "transporting", rests on its words alone.
 const PROOF_LOG_PROBABILITY_A_PIECE: f32 = -1.2;

@@ -1,7 +1,7 @@
 //! What each 10 ms of a transmission looks like, once its two strongest tones are set aside.
 
+use crate::hann::hann;
 use realfft::RealFftPlanner;
-use std::f32::consts::TAU;
 use std::ops::Range;
 
 /// Samples from one frame to the next: 10 ms.
@@ -44,8 +44,7 @@ impl Frame {
 /// Frame `n` is centred on sample `n * HOP`.
 pub(super) fn frames(samples: &[f32]) -> Vec<Frame> {
     let transform = RealFftPlanner::new().plan_fft_forward(WINDOW);
-    let hann: Vec<f32> =
-        (0..WINDOW).map(|n| 0.5 - 0.5 * (TAU * n as f32 / WINDOW as f32).cos()).collect();
+    let hann = hann(WINDOW);
     let padded = [&[0.0; WINDOW / 2], samples, &[0.0; WINDOW / 2]].concat();
     let (mut input, mut spectrum) = (transform.make_input_vec(), transform.make_output_vec());
     let frame = |window: &[f32]| {
