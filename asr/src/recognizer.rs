@@ -34,6 +34,14 @@ pub struct Recognizer {
     whispers: [Whisper; 2],
     pause: Pause,
     lexicon: Option<Arc<Lexicon>>,
+    draft: Option<Draft>,
+}
+
+/// The start of a transmission that was still on the air, and what it said.
+struct Draft {
+    samples: Vec<f32>,
+    lexicon: Arc<Lexicon>,
+    transcript: Transcript,
 }
 
 /// What speech is read against.
@@ -52,14 +60,27 @@ impl Recognizer {
     }
 
     pub fn new(model: &Model, threads: usize) -> Result<Self, RecognitionError> {
-        let pause: Pause = Arc::new(Mutex::new(Box::new(|| {})));
+        let pause: Pause = Arc::new(Mutex::new(Box::new(|| true)));
         let whisper = || Whisper::new(model, threads, pause.clone());
-        Ok(Self { model: model.clone(), whispers: [whisper()?, whisper()?], pause, lexicon: None })
+        Ok(Self {
+            model: model.clone(),
+            whispers: [whisper()?, whisper()?],
+            pause,
+            lexicon: None,
+            draft: None,
+        })
     }
 
     /// `hook` is called between steps. While it blocks, this recognizer uses no processor time.
     pub fn pause_with(&mut self, hook: impl Fn() + Send + 'static) {
-        *self.pause.lock().unwrap_or_else(PoisonError::into_inner) = Box::new(hook);
+        drop(self.replace_pause(Box::new(move || {
+            hook();
+            true
+        })));
+    }
+
+    fn replace_pause(&self, hook: Box<dyn Fn() -> bool + Send>) -> Box<dyn Fn() -> bool + Send> {
+        std::mem::replace(&mut self.pause.lock().unwrap_or_else(PoisonError::into_inner), hook)
     }
 
     /// Hears one transmission of 16 kHz samples, quickly enough for a verdict.
@@ -69,16 +90,48 @@ impl Recognizer {
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
-        let Some(speech) = gate::speech(samples) else {
-            return Ok(Heard::no_speech());
-        };
         let channel = self.channel(phrasebook, roster);
-        let mut transcript = Transcript::default();
-        for part in gate::stretches(&speech, LONGEST_STRETCH) {
-            let is_start = transcript.pieces.is_empty();
-            transcript.append(self.hear_stretch(part, is_start, &channel)?);
-        }
+        let says_it_all = |draft: &mut Draft| {
+            Arc::ptr_eq(&draft.lexicon, &channel.lexicon)
+                && gate::adds_only_quiet(samples, &draft.samples)
+        };
+        let transcript = match self.draft.take_if(says_it_all) {
+            Some(draft) => draft.transcript,
+            None => self.transcribe(samples, &channel)?,
+        };
         Ok(channel.verified(&transcript))
+    }
+
+    /// Starts on a transmission whose talker has fallen quiet but is still on the air, for as long
+    /// as that `is_wanted`. If only quiet follows these samples, [`hear`](Self::hear) answers at once.
+    pub fn anticipate(
+        &mut self,
+        samples: Vec<f32>,
+        phrasebook: &Phrasebook,
+        roster: &Roster,
+        is_wanted: impl Fn() -> bool + Send + 'static,
+    ) {
+        let channel = self.channel(phrasebook, roster);
+        let usual = self.replace_pause(Box::new(is_wanted));
+        let transcript = self.transcribe(&samples, &channel).ok();
+        drop(self.replace_pause(usual));
+        self.draft =
+            transcript.map(|transcript| Draft { samples, lexicon: channel.lexicon, transcript });
+    }
+
+    fn transcribe(
+        &mut self,
+        samples: &[f32],
+        channel: &Channel,
+    ) -> Result<Transcript, RecognitionError> {
+        let mut transcript = Transcript::default();
+        if let Some(speech) = gate::speech(samples) {
+            for part in gate::stretches(&speech, LONGEST_STRETCH) {
+                let is_start = transcript.pieces.is_empty();
+                transcript.append(self.hear_stretch(part, is_start, channel)?);
+            }
+        }
+        Ok(transcript)
     }
 
     /// Spends a second view only on doubt.

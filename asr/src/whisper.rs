@@ -12,8 +12,8 @@ use whisper_rs::{
 pub(crate) const POSITIONS_PER_SECOND: usize = 50;
 pub(crate) const FULL_WINDOW: usize = 30 * POSITIONS_PER_SECOND;
 
-/// Called between steps, so that background work can stand aside.
-pub(crate) type Pause = Arc<Mutex<Box<dyn Fn() + Send>>>;
+/// Called between steps, so that background work can stand aside. It says whether to go on.
+pub(crate) type Pause = Arc<Mutex<Box<dyn Fn() -> bool + Send>>>;
 
 /// Why speech could not be recognised.
 #[derive(Debug, thiserror::Error)]
@@ -24,6 +24,8 @@ pub enum RecognitionError {
     NotNumbers,
     #[error("the recognizer failed its self-test: it heard {0:?}")]
     SelfTest(String),
+    #[error("the work was no longer wanted")]
+    Abandoned,
 }
 
 /// Whether whisper.cpp was built with tinyBLAS, which recognises about a third faster.
@@ -111,7 +113,7 @@ impl Whisper {
 
     /// Encodes `samples` in a window of `positions`, padded with silence.
     pub fn encode(&mut self, samples: &[f32], positions: usize) -> Result<(), RecognitionError> {
-        wait(&self.pause);
+        wait(&self.pause)?;
         // Only `full` can set the window. Told to stop after 100 ms, it makes the spectrogram,
         // sets the window, and returns before it encodes or decodes anything.
         let mut parameters = self.parameters(SamplingStrategy::Greedy { best_of: 1 });
@@ -142,7 +144,7 @@ impl Whisper {
 
     /// Decodes only the tokens that differ from the last call's.
     fn decode(&mut self, tokens: &[Token]) -> Result<&[f32], RecognitionError> {
-        wait(&self.pause);
+        wait(&self.pause)?;
         let (&last, before) = tokens.split_last().expect("every sequence starts with an opening");
         let kept = before.iter().zip(&self.decoded).take_while(|(new, old)| new == old).count();
         self.decoded.truncate(kept);
@@ -161,11 +163,10 @@ impl Whisper {
         extern "C" fn between_steps(pause: *mut std::ffi::c_void) -> bool {
             // SAFETY: this is the pointer given below, to a `Pause` that outlives the call to `full`.
             #[allow(unsafe_code)]
-            wait(unsafe { &*pause.cast::<Pause>() });
-            false
+            wait(unsafe { &*pause.cast::<Pause>() }).is_err()
         }
         let pause = self.pause.clone();
-        wait(&pause);
+        wait(&pause)?;
         let mut parameters =
             self.parameters(SamplingStrategy::BeamSearch { beam_size: 5, patience: -1.0 });
         parameters.set_suppress_nst(true);
@@ -197,6 +198,7 @@ impl Whisper {
     }
 }
 
-fn wait(pause: &Pause) {
-    pause.lock().unwrap_or_else(PoisonError::into_inner)();
+fn wait(pause: &Pause) -> Result<(), RecognitionError> {
+    let goes_on = pause.lock().unwrap_or_else(PoisonError::into_inner)();
+    goes_on.then_some(()).ok_or(RecognitionError::Abandoned)
 }

@@ -8,7 +8,7 @@ use std::process::Command;
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
 
-use code15_asr::audio::{SAMPLE_RATE, encode_wav};
+use code15_asr::audio::{SAMPLE_RATE, decode_clip, encode_wav};
 use code15_radio::mdc::Packet;
 use jiff::Timestamp;
 use serde_json::json;
@@ -27,7 +27,7 @@ const STATUSES: [&str; 5] = ["dispatched", "enroute", "arrived", "transporting",
 const FIRST_RADIO: u16 = 0xA000;
 /// About six minutes of them.
 const FEWEST_READINGS: usize = 20;
-const ALLOWED_GROWTH_MB: f64 = 30.0;
+const ALLOWED_GROWTH_MB: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Victim {
@@ -75,6 +75,7 @@ pub fn run() {
         "Soak of {minutes} min, with {messages} status messages. Kills and outages: {:?}",
         centre.harm
     );
+    println!("The gateway's memory since its last start, in MB: {:.0?}", centre.memory_mb);
     centre.account_for(emergencies, uploads);
     centre.judge_memory();
 }
@@ -92,6 +93,10 @@ fn send_emergency(load: &Load, turn: u32) {
 fn send_call(load: &Load, turn: u32) {
     let spoken = Timestamp::now() - Duration::from_secs(5);
     load.upload(|| call(clip(CLIPS[turn as usize % CLIPS.len()]), spoken, turn, ""));
+}
+
+fn spoken(name: &str) -> Vec<f32> {
+    decode_clip(clip(name), Duration::MAX).unwrap()
 }
 
 impl Centre {
@@ -159,6 +164,7 @@ impl Centre {
             Victim::Disk => {
                 self.gateway.set_disk_full(true);
                 self.press_button();
+                self.gateway.wait_for_metric("fault{part=\"journal\"}", 1.0);
                 sleep(Duration::from_secs(20));
                 self.gateway.set_disk_full(false);
                 self.gateway.wait_for_metric("fault{part=\"journal\"}", 0.0);
@@ -166,7 +172,8 @@ impl Centre {
         }
     }
 
-    /// An MDC-1200 emergency through the sound card, three times over as a radio sends it.
+    /// A reply through the sound card, and then an MDC-1200 emergency, three times over as a radio
+    /// sends it.
     fn press_button(&mut self) {
         wait_for("the channel to hear", || {
             (self.gateway.get_json("/healthz")["channels"][0]["healthy"] == true).then_some(())
@@ -177,7 +184,13 @@ impl Centre {
             [vec![0.0; SAMPLE_RATE as usize], Packet::emergency(radio).to_audio(SAMPLE_RATE)]
                 .concat();
         let file = self.audio.path("button.wav");
-        fs::write(&file, encode_wav(&attempt.repeat(3))).unwrap();
+        fs::write(
+            &file,
+            encode_wav(
+                &[spoken(CLIPS[usize::from(radio) % CLIPS.len()]), attempt.repeat(3)].concat(),
+            ),
+        )
+        .unwrap();
         succeed(
             Command::new("paplay").arg("--device=radio").arg(file).envs(self.audio.environment()),
         );
@@ -210,7 +223,10 @@ impl Centre {
         );
 
         let events = self.gateway.events();
-        let heard = of_type(&events, "transmission.heard");
+        let mut heard = of_type(&events, "transmission.heard");
+        heard.retain(|event| {
+            event["data"]["transcript"].as_str().is_some_and(|words| !words.is_empty())
+        });
         let times_heard = |turn| {
             heard.iter().filter(|event| event["data"]["channel"] == format!("1/{turn}")).count()
         };
@@ -220,6 +236,21 @@ impl Centre {
             calls_amiss.len()
         );
 
+        let live = heard.iter().filter(|event| event["data"]["channel"] == "EMS 1").count();
+        println!(
+            "Replies through the sound card: {}; {live} were recognised",
+            self.buttons_pressed
+        );
+
+        self.gateway.wait_for_metric("outbox_backlog{part=\"nats\"}", 0.0);
+        let on_nats = self.nats.stored_events();
+        let is_on_nats = on_nats
+            .iter()
+            .map(|event| &event["id"])
+            .take(events.len())
+            .eq(events.iter().map(|event| &event["id"]));
+        println!("Events: {}; on NATS once each and in order: {is_on_nats}", events.len());
+
         print!(
             "{}",
             succeed(
@@ -227,14 +258,12 @@ impl Centre {
             )
         );
         assert!(amiss.is_empty() && calls_amiss.is_empty(), "{amiss:?} {calls_amiss:?}");
+        assert!(is_on_nats);
     }
 
     fn judge_memory(&self) {
         if self.memory_mb.len() < FEWEST_READINGS {
-            return println!(
-                "Memory is not judged: the run was too short. MB: {:.0?}",
-                self.memory_mb
-            );
+            return println!("Memory is not judged: the run was too short");
         }
         // The first half of the readings is the time that caches and recognizers take to fill.
         let settled = &self.memory_mb[self.memory_mb.len() / 2..];

@@ -71,7 +71,7 @@ pub fn flood_of_uploads() {
         };
         let load = &load;
         let recorder = threads.spawn(move || load.paced(TEN_TIMES_USUAL).map(send).count());
-        let times = time_emergencies(&gateway, &receiver, 200, Duration::from_millis(70));
+        let times = time_emergencies(&gateway, &receiver, 200, Duration::from_millis(200));
         drop(running);
         (times, recorder.join().unwrap())
     });
@@ -85,7 +85,12 @@ pub fn flood_of_uploads() {
         });
     }
     wait_for("every call", || {
-        (of_type(&gateway.events(), "transmission.heard").len() == uploads).then_some(())
+        let events = gateway.events();
+        let is_recognised = |event: &&&serde_json::Value| {
+            event["data"]["transcript"].as_str().is_some_and(|words| !words.is_empty())
+        };
+        (of_type(&events, "transmission.heard").iter().filter(is_recognised).count() == uploads)
+            .then_some(())
     });
     println!("All {uploads} calls were recognised; {queued} were queued when the flood ended");
 }

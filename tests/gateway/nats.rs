@@ -3,9 +3,8 @@
 use std::fs;
 use std::process::Command;
 
-use futures_util::StreamExt;
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::harness::calls::{call, clip, emergency, status};
 use crate::harness::{
@@ -13,21 +12,6 @@ use crate::harness::{
 };
 
 const BACKLOG: &str = "outbox_backlog{part=\"nats\"}";
-
-fn stored_events(server: &NatsServer) -> Vec<Value> {
-    tokio::runtime::Runtime::new().unwrap().block_on(async {
-        let jetstream =
-            async_nats::jetstream::new(async_nats::connect(server.url()).await.unwrap());
-        let stream = jetstream.get_stream("CODE15_EVENTS").await.unwrap();
-        let config = async_nats::jetstream::consumer::pull::Config::default();
-        let consumer = stream.create_consumer(config).await.unwrap();
-        let messages = consumer.fetch().messages().await.unwrap();
-        messages
-            .map(|message| serde_json::from_slice(&message.unwrap().payload).unwrap())
-            .collect()
-            .await
-    })
-}
 
 fn wait_for_fault(gateway: &Gateway, change: &str, part: &str) {
     gateway.wait_for_event(change, |event| event["data"]["part"] == part);
@@ -47,7 +31,7 @@ fn every_event_is_stored_once_through_kills_of_the_server_and_the_gateway() {
     server.restart();
     wait_for_fault(&gateway, "fault.cleared", "nats");
     gateway.wait_for_metric(BACKLOG, 0.0);
-    assert_eq!(stored_events(&server), gateway.events());
+    assert_eq!(server.stored_events(), gateway.events());
 
     // A gateway that has forgotten what it sent sends the alert again.
     gateway.kill();
@@ -55,7 +39,7 @@ fn every_event_is_stored_once_through_kills_of_the_server_and_the_gateway() {
     fs::rename(&before, &data).unwrap();
     gateway.restart();
     gateway.wait_for_metric(BACKLOG, 0.0);
-    assert_eq!(of_type(&stored_events(&server), "alert.raised").len(), 1);
+    assert_eq!(of_type(&server.stored_events(), "alert.raised").len(), 1);
 }
 
 #[test]
@@ -119,4 +103,11 @@ fn nothing_is_lost_when_a_worker_and_then_the_server_die_under_load() {
     server.restart();
     gateway.wait_for_metric("workers", 1.0);
     gateway.wait_for_metric("open_faults", 0.0);
+
+    upload(CALLS);
+    workers.clear();
+    gateway.wait_for_metric("fault{part=\"workers\"}", 1.0);
+    gateway.wait_for_event("transmission.heard", |event| {
+        event["data"]["channel"] == format!("1/{CALLS}")
+    });
 }

@@ -68,3 +68,26 @@ fn sigterm_finishes_the_speech_in_flight() {
     assert!(gateway.terminate().success());
     assert_eq!(of_type(&receiver.events(), "alert.raised").len(), 1);
 }
+
+#[test]
+fn a_recognizer_that_fails_its_self_test_is_a_fault_until_its_model_is_mended() {
+    let setup = Setup::new().config("[recognition]\nmodel = 'model.bin'\nthorough = false");
+    let sound = fs::read(code15_asr::models::named("base").unwrap().path()).unwrap();
+    // The file ends with the encoder's last scale and bias, each of 512 floats. Without the scale
+    // it loads, and is deaf.
+    let name = b"encoder.ln_post.weight";
+    let scale = sound.windows(name.len()).rposition(|bytes| bytes == name).unwrap() + name.len();
+    let mut deaf = sound.clone();
+    deaf[scale..scale + 4 * 512].fill(0);
+    fs::write(setup.path("model.bin"), deaf).unwrap();
+    let gateway = setup.start();
+    gateway.upload(call(clip("code-200"), Timestamp::now(), 1, "1021"));
+    let fault =
+        gateway.wait_for_event("fault.raised", |event| event["data"]["part"] == "recognizer");
+    assert!(fault.to_string().contains("self-test"), "{fault}");
+    assert_eq!(gateway.get("/healthz").send().unwrap().status(), 503);
+
+    fs::write(gateway.setup.path("model.bin"), sound).unwrap();
+    gateway.wait_for_event("fault.cleared", |event| event["data"]["part"] == "recognizer");
+    gateway.wait_for_event("alert.raised", |event| event["data"]["reason"] == "declared");
+}

@@ -110,14 +110,17 @@ fn a_backup_made_while_running_restores_the_watch_and_shows_tampering() {
     gateway.cad(emergency("Medic 21"));
     let (data, backup) = (gateway.setup.path("data"), gateway.setup.path("backup"));
     succeed(code15().args(["journal", "backup"]).arg(&backup).arg("--data").arg(&data));
-    gateway.kill();
-    fs::remove_dir_all(&data).unwrap();
-    succeed(code15().args(["journal", "restore"]).arg(&backup).arg("--data").arg(&data));
-    gateway.restart();
-    assert_eq!(gateway.get_json("/api/v1/alerts")[0]["unit"], "Medic 21");
+    let [first, second] = [(); 2].map(|()| {
+        gateway.kill();
+        fs::remove_dir_all(&data).unwrap();
+        succeed(code15().args(["journal", "restore"]).arg(&backup).arg("--data").arg(&data));
+        gateway.restart();
+        assert_eq!(gateway.get_json("/api/v1/alerts")[0]["unit"], "Medic 21");
+        let receipt: Value = gateway.try_cad(&emergency("Medic 4")).json().unwrap();
+        receipt["events"][0].as_str().unwrap().parse::<u64>().unwrap()
+    });
     // CAD may have seen events that came after the backup, so their IDs are not used again.
-    let receipt: Value = gateway.try_cad(&emergency("Medic 4")).json().unwrap();
-    assert!(receipt["events"][0].as_str().unwrap().parse::<u64>().unwrap() > 1_000_000);
+    assert!(1_000_000 < first && first < second);
 
     let file = backup.join("journal.db");
     let mut bytes = fs::read(&file).unwrap();

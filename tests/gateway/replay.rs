@@ -127,3 +127,22 @@ fn a_folder_is_played_in_time_order_and_stored_despite_a_damaged_file() {
         200
     );
 }
+
+#[test]
+fn overlapping_files_are_played_together_and_a_button_keeps_its_place_in_a_call() {
+    let setup = Setup::new();
+    fs::create_dir(setup.path("calls")).unwrap();
+    let talkers = json!([{"src": 1021, "pos": 0}, {"src": 1021, "pos": 60, "emergency": 1}]);
+    for (name, second, talkers) in [("code-15", 0, talkers), ("contact-medic-31", 20, json!([]))] {
+        let meta =
+            json!({"start_time": 1_772_366_700 + second, "talkgroup": second, "srcList": talkers});
+        fs::write(setup.path(&format!("calls/{name}.wav")), clip(name)).unwrap();
+        fs::write(setup.path(&format!("calls/{name}.json")), meta.to_string()).unwrap();
+    }
+    let printed = json_lines(&replay(&setup, "calls").arg("--json").output().unwrap());
+    let place =
+        |kind: &str| printed.iter().rposition(|event| event["type"] == format!("code15.{kind}"));
+    assert_eq!(of_type(&printed, "transmission.heard").len(), 2);
+    assert!(place("transmission.heard") < place("alert.raised"), "{printed:#?}");
+    assert!(place("check.confirmed") < place("alert.raised"), "{printed:#?}");
+}

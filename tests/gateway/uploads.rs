@@ -1,13 +1,15 @@
 //! Calls from trunk-recorder and sdrtrunk.
 
+use std::process::Command;
 use std::time::{Duration, Instant};
 
+use code15_asr::audio::{SAMPLE_RATE, encode_wav};
 use jiff::Timestamp;
 use reqwest::blocking::multipart::{Form, Part};
 use serde_json::json;
 
-use crate::harness::calls::{call, clip, joined};
-use crate::harness::{API_KEY, Gateway, Setup, of_type};
+use crate::harness::calls::{call, clip, emergency, joined, status};
+use crate::harness::{API_KEY, Gateway, Setup, fixture, of_type, succeed};
 
 fn answer(gateway: &Gateway, route: &str, form: Form) -> (u16, String) {
     let response = gateway.post(route).multipart(form).send().unwrap();
@@ -115,4 +117,83 @@ fn a_call_that_is_retried_while_the_disk_is_full_is_heard_once() {
     gateway.upload(upload());
     gateway.wait_for_metric("queued_transmissions", 0.0);
     assert_eq!(of_type(&gateway.events(), "transmission.heard").len(), 1);
+}
+
+#[test]
+fn a_calls_emergency_flag_is_the_crews_and_not_the_dispatchers() {
+    let gateway = Setup::new().config("recognition.model = '/no/such/model.bin'").start();
+    let meta = json!({
+        "start_time": Timestamp::now().as_second() - 10,
+        "talkgroup": 7,
+        "emergency": 1,
+        "srcList": [{"src": 1, "pos": 0}, {"src": 1021, "pos": 1}, {"src": 1021, "pos": 2}],
+    });
+    let form = Form::new()
+        .text("key", API_KEY)
+        .text("meta", meta.to_string())
+        .part("audio", Part::bytes(clip("code-15")));
+    assert_eq!(answer(&gateway, "/api/trunk-recorder-call-upload", form).0, 200);
+    let events = gateway.events();
+    let subjects: Vec<_> =
+        of_type(&events, "alert.raised").iter().map(|alert| &alert["subject"]).collect();
+    assert_eq!(subjects, ["Medic 21"]);
+}
+
+#[test]
+fn a_recorder_whose_clock_is_fast_cannot_answer_an_emergency() {
+    let gateway = Setup::new().config("recognition.thorough = false").start();
+    gateway.cad(status("Medic 21", "arrived"));
+    gateway.cad(emergency("Medic 21"));
+    gateway.upload(call(clip("code-15"), Timestamp::now() + Duration::from_secs(30), 1, "1021"));
+    gateway.wait_for_event("transmission.heard", |_| true);
+    assert_eq!(of_type(&gateway.events(), "check.confirmed").len(), 0);
+}
+
+/// sdrtrunk's file part has no type, and its `filename` comes before its `name`.
+#[test]
+fn sdrtrunks_mp3_and_trunk_recorders_m4a_are_heard() {
+    let gateway = Setup::new().config("recognition.thorough = false").start();
+    for (talkgroup, name) in [("1", "call.mp3"), ("2", "call.m4a")] {
+        let file = gateway.setup.path(name);
+        succeed(Command::new("ffmpeg").arg("-i").arg(fixture("clips/code-69-hot.wav")).arg(&file));
+        let head =
+            |names: &str| format!("--edge\r\nContent-Disposition: form-data; {names}\r\n\r\n");
+        let fields = [
+            ("key", API_KEY),
+            ("system", "1"),
+            ("talkgroup", talkgroup),
+            ("dateTime", "2026-03-01T12:05:09Z"),
+        ];
+        let mut body =
+            fields.map(|(name, value)| head(&format!("name=\"{name}\"")) + value + "\r\n").concat();
+        body += &head(&format!("filename=\"{name}\"; name=\"audio\""));
+        let body = [body.as_bytes(), &std::fs::read(file).unwrap(), b"\r\n--edge--\r\n"].concat();
+        let post = gateway
+            .post("/api/call-upload")
+            .header("Content-Type", "multipart/form-data; boundary=edge");
+        assert_eq!(post.body(body).send().unwrap().status(), 200);
+        let heard = gateway.wait_for_event("transmission.heard", |event| {
+            event["data"]["channel"] == format!("1/{talkgroup}")
+        });
+        assert_eq!(heard["data"]["phrases"], json!(["code_69_hot"]));
+        assert_eq!(heard["time"], "2026-03-01T12:05:09Z");
+    }
+}
+
+#[test]
+fn a_full_queue_refuses_calls_with_429_and_still_takes_their_emergency_flags() {
+    let gateway = Setup::new().config("recognition.model = '/no/such/model.bin'").start();
+    let talkers: Vec<_> =
+        (0..500).map(|turn| json!({"src": turn + 1, "pos": f64::from(turn) * 0.125})).collect();
+    let upload = |talkgroup| {
+        let audio = encode_wav(&vec![0.1; 63 * SAMPLE_RATE as usize]);
+        call(audio, Timestamp::now() - Duration::from_secs(90), talkgroup, "")
+    };
+    for talkgroup in [1, 2] {
+        gateway.upload(upload(talkgroup).text("sources", json!(talkers).to_string()));
+    }
+    let flagged = upload(3).text("sources", r#"[{"src": 1021, "pos": 0, "emergency": 1}]"#);
+    assert_eq!(answer(&gateway, "/api/call-upload", flagged).0, 429);
+    gateway.wait_for_event("alert.raised", |event| event["subject"] == "Medic 21");
+    assert_eq!(gateway.get_json("/healthz")["queued_transmissions"], 1000);
 }

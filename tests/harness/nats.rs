@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::Command;
 
+use futures_util::StreamExt;
+use serde_json::Value;
 use tempfile::TempDir;
 
 use super::{Gateway, Running, code15, wait_for};
@@ -62,6 +64,22 @@ impl NatsServer {
             let log = fs::read_to_string(self.path("log")).unwrap();
             log.split_once("client connections on 127.0.0.1:")?.1.split_once('\n')?.0.parse().ok()
         });
+    }
+
+    pub fn stored_events(&self) -> Vec<Value> {
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let jetstream =
+                async_nats::jetstream::new(async_nats::connect(self.url()).await.unwrap());
+            let stream = jetstream.get_stream("CODE15_EVENTS").await.unwrap();
+            let count = stream.cached_info().state.messages as usize;
+            let config = async_nats::jetstream::consumer::pull::OrderedConfig::default();
+            let messages = stream.create_consumer(config).await.unwrap().messages().await.unwrap();
+            messages
+                .take(count)
+                .map(|message| serde_json::from_slice(&message.unwrap().payload).unwrap())
+                .collect()
+                .await
+        })
     }
 
     pub fn start_worker(&self) -> Running {

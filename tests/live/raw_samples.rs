@@ -171,3 +171,14 @@ fn a_kenwood_radio_names_the_talker_and_is_sent_nothing() {
     assert_eq!(heard["data"]["radio_id"], "107-1772");
     assert_eq!(radio.commands(), "");
 }
+
+#[test]
+fn a_sender_that_stalls_in_mid_speech_clears_nothing() {
+    let mut gateway = piped("").start();
+    arrive(&gateway);
+    let reply = clip("code-15-and-more");
+    pipe(&mut gateway, &[silence(1.0), reply[..reply.len() * 4 / 5].to_vec()]);
+    let heard = gateway.wait_for_event("transmission.heard", |_| true);
+    assert!(heard["data"]["transcript"].as_str().unwrap().contains("code 15"), "{heard}");
+    assert_eq!(of_type(&gateway.events(), "check.confirmed").len(), 0);
+}

@@ -5,6 +5,7 @@
 //! channels, and the [`Resampler`].
 
 mod container;
+mod containment;
 mod error;
 mod mixdown;
 mod resample;
@@ -20,6 +21,8 @@ use std::time::Duration;
 
 use symphonia::core::io::MediaSource;
 
+use containment::contained;
+pub use containment::is_panic_contained;
 pub use error::AudioError;
 use mixdown::Mixdown;
 pub use resample::Resampler;
@@ -109,9 +112,9 @@ impl AudioReader {
         let decoder = if magic.is_empty() {
             return Err(AudioError::Empty);
         } else if wav_header::is_wav(&magic) {
-            wav::open(source)?
+            contained(|| wav::open(source))?
         } else {
-            container::open(source, &magic)?
+            contained(|| container::open(source, &magic))?
         };
         Ok(Self {
             decoder,
@@ -143,7 +146,7 @@ impl AudioReader {
 
     /// Decodes one packet, and says whether the file goes on.
     fn advance(&mut self) -> Result<bool, AudioError> {
-        let Some(layout) = self.decoder.decode(&mut self.decoded)? else {
+        let Some(layout) = contained(|| self.decoder.decode(&mut self.decoded))? else {
             return match self.conversion {
                 Some(_) => Ok(false),
                 None => Err(AudioError::NoAudio),

@@ -73,6 +73,29 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
     )
 }
 
+/// Whether `whole` is `start`, which ends in a lull, and then nothing louder than that lull or
+/// shaped like a whisper.
+pub(crate) fn adds_only_quiet(whole: &[f32], start: &[f32]) -> bool {
+    /// In frames.
+    const LULL: usize = 10;
+    /// Of power. Hiss strays less than this over a few frames.
+    const LOUDER: f32 = 2.0;
+    let Some(lull_start) =
+        (start.len() / HOP).checked_sub(LULL).filter(|_| whole.starts_with(start))
+    else {
+        return false;
+    };
+    let frames = frames(whole);
+    let powers: Vec<f32> = frames.iter().map(|frame| frame.power).collect();
+    let (lull, rest) = powers[lull_start..].split_at(LULL);
+    // 40 dB under the speech, nothing can be heard.
+    let limit = (LOUDER * mean(lull)).max(mean(&powers) * 1e-4);
+    let is_audible = |at: &usize| powers[*at] > limit / LOUDER;
+    let moving = moving_formants(&frames);
+    rest.windows(SMOOTHING.min(rest.len()).max(1)).all(|near| mean(near) <= limit)
+        && (lull_start + LULL..frames.len()).filter(is_audible).all(|at| !moving[at])
+}
+
 /// How far hiss hides the top of the band: 0 where it is 22 dB under the speech, up to 1 at 19 dB.
 pub(crate) fn hiss(speech: &[f32]) -> f32 {
     let frames = frames(speech);

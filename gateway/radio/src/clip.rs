@@ -3,8 +3,11 @@
 use std::time::Duration;
 
 use crate::inband::Decoders;
-use crate::tape::{FRAME_SAMPLES, Tape};
+use crate::tape::{FRAME_SAMPLES, Frame, Tape};
 use crate::{Signal, SignalKind, Transmission};
+
+/// A clip has no idle noise to judge by, so sound is what comes this close to its loudest.
+const SOUND_DB: f32 = 30.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Clip {
@@ -25,6 +28,11 @@ pub fn receive_clip(samples: Vec<f32>) -> Clip {
         bursts.extend(decoders.listen(&mut tape));
     }
     bursts.extend(decoders.end_dtmf(&mut tape));
+    let loudest_db = tape.level_range(0..tape.now()).1;
+    let is_sound =
+        |(_, frame): &(u64, &Frame)| !frame.is_data && frame.level_db > loudest_db - SOUND_DB;
+    let sound_in = |span| tape.span(span).filter(is_sound).count() as u64;
+    let is_interrupted = bursts.iter().any(|burst| burst.interrupts(0..tape.now(), sound_in));
     let signals: Vec<_> = bursts.into_iter().map(|burst| burst.signal).collect();
 
     let ids_of = |kinds: &[SignalKind]| -> Vec<_> {
@@ -45,7 +53,7 @@ pub fn receive_clip(samples: Vec<f32>) -> Clip {
         samples: blanked,
         recorded: samples,
         radio_id: ids.pop().filter(|_| !is_disputed),
-        partial: is_disputed,
+        partial: is_disputed || is_interrupted,
     };
     Clip { transmission, signals }
 }

@@ -9,7 +9,7 @@ use crate::config::ConfigArgs;
 use crate::engine::skip_event_ids;
 use crate::terminal::printable;
 
-/// More events than a gateway can have sent since its backup. CAD must not see their IDs again.
+/// More events than a gateway can have sent since its backup.
 const IDS_SINCE_A_BACKUP: u64 = 1_000_000_000;
 
 #[derive(clap::Subcommand)]
@@ -130,10 +130,19 @@ impl JournalCommand {
                     data.display()
                 );
                 backup.backup(&data)?;
-                skip_event_ids(&data, backup.last_seq()? + IDS_SINCE_A_BACKUP)?;
+                skip_event_ids(&data, unused_event_id(backup.last_seq()?))?;
                 outln!("Restored {events} events to {}.", data.display());
             }
         }
         Ok(())
+    }
+}
+
+/// Past every ID that CAD may have seen, even from an earlier restore of the same backup: the
+/// clock's milliseconds outrun any gateway's events.
+fn unused_event_id(last_in_backup: u64) -> u64 {
+    match jiff::Timestamp::now().as_millisecond().unsigned_abs() {
+        now if now > last_in_backup => now,
+        _ => last_in_backup + IDS_SINCE_A_BACKUP,
     }
 }

@@ -1,9 +1,10 @@
 //! A call as trunk-recorder and sdrtrunk describe it: one recording, with one talker after another.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use code15_asr::audio::SAMPLE_RATE;
-use code15_phrasebook::RadioId;
+use code15_phrasebook::{RadioId, Role, Roster};
 use code15_radio::receive_clip;
 use code15_watch::Radio;
 use jiff::Timestamp;
@@ -95,11 +96,11 @@ impl Call {
     }
 
     /// The emergency flags. A flag that is set is trusted; one that is not proves nothing.
-    pub fn emergencies(&self) -> Vec<Radio> {
+    pub fn emergencies(&self, roster: &Roster) -> Vec<Radio> {
         let mut flagged: Vec<_> =
             self.talkers.iter().filter(|talker| talker.is_emergency).collect();
         if flagged.is_empty() && self.is_emergency {
-            flagged.push(&self.talkers[0]);
+            flagged = self.crews_talking(roster);
         }
         let radio = |talker: &Talker| Radio::Emergency {
             channel: self.channel.clone(),
@@ -108,6 +109,18 @@ impl Call {
             raw: Some("emergency flag of a recorded call".into()),
         };
         flagged.into_iter().map(radio).collect()
+    }
+
+    /// Any of these may have set the call's flag. If there is none, the first talker has.
+    fn crews_talking(&self, roster: &Roster) -> Vec<&Talker> {
+        let is_crew =
+            |id: &&RadioId| roster.by_radio(id).is_none_or(|unit| unit.role == Role::Crew);
+        let mut seen = HashSet::new();
+        let is_new_crew = |talker: &&Talker| {
+            talker.radio_id.as_ref().filter(is_crew).is_some_and(|id| seen.insert(id.clone()))
+        };
+        let crews: Vec<_> = self.talkers.iter().filter(is_new_crew).collect();
+        if crews.is_empty() { vec![&self.talkers[0]] } else { crews }
     }
 
     fn time_of(&self, talker: &Talker) -> Timestamp {
@@ -131,7 +144,9 @@ impl Call {
             let mut clip = receive_clip(samples[start..end].to_vec());
             let time = self.time_of(talker);
             let bursts = clip.signals.into_iter();
-            emergencies.extend(bursts.filter_map(|signal| emergency(&self.channel, time, signal)));
+            emergencies.extend(
+                bursts.filter_map(|signal| emergency(&self.channel, time + signal.at, signal)),
+            );
             // When the list does not say who spoke when, no radio may vouch for the words.
             if !is_shared {
                 clip.transmission.radio_id = clip.transmission.radio_id.or(talker.radio_id.clone());

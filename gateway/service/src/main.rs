@@ -102,8 +102,10 @@ fn main() -> ExitCode {
 fn end_process_on_panic() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        report(panic);
-        std::process::abort();
+        if !code15_asr::audio::is_panic_contained() {
+            report(panic);
+            std::process::abort();
+        }
     }));
 }
 

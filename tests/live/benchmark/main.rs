@@ -1,6 +1,6 @@
 //! Measures live channels through the real binary, PulseAudio, cpal and a webhook.
 //!
-//! `cargo bench --bench live` measures an idle channel and the two latencies, in about three
+//! `cargo bench --bench live` measures an idle channel and the two latencies, in about five
 //! minutes. `cargo bench --bench live -- load [MINUTES]` runs eight channels for half an hour.
 
 #[allow(dead_code, unused_imports)]
@@ -24,7 +24,19 @@ use code15_radio::mdc::Packet;
 use sounds::{clip, silence};
 use station::Station;
 
-const REPLIES: [&str; 4] = ["code-15", "code-15-wrong-unit", "we-are-fine", "code-50"];
+/// Every analogue fixture that could answer a Unit Contact.
+const REPLIES: [&str; 10] = [
+    "code-15",
+    "code-15-and-more",
+    "code-15-wrong-unit",
+    "code-15-unknown-unit",
+    "we-are-fine",
+    "code-50",
+    "code-50-weak",
+    "code-16-noisy",
+    "code-200",
+    "code-15-corrected",
+];
 const TRAFFIC: [&str; 4] = ["code-15", "transporting", "two-hundred-metres", "code-15-and-more"];
 
 fn main() {
@@ -52,7 +64,7 @@ fn idle(station: &Station) {
 /// The carrier's drop is judged from the audio alone.
 fn verdicts(station: &Station) {
     let mut sent = Sent::default();
-    for (number, name) in (0..30).zip(REPLIES.iter().cycle()) {
+    for (number, name) in (0..50).zip(REPLIES.iter().cycle()) {
         sent.add(number, station.play(0, &with_id(number, name)));
         station.play(0, &silence(0.7));
     }

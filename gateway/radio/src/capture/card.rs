@@ -137,16 +137,13 @@ where
         BufferSize::Fixed(period) => 2 * u64::from(period),
         BufferSize::Default => 1,
     };
-    let mut pacer = match config.buffer_size {
-        BufferSize::Fixed(period) if is_pulse_audio(device) => {
-            Some(Pacer::new(Duration::from_secs(period.into()) / config.sample_rate))
-        }
-        _ => None,
-    };
+    let mut pacer = is_pulse_audio(device).then(Pacer::default);
+    let samples_a_second = config.sample_rate * u32::from(config.channels);
     let on_samples = move |samples: &[T], _: &_| {
         inlet.write(samples.iter().map(|&sample| f32::from_sample_(sample)));
         if let Some(pacer) = &mut pacer {
-            pacer.pace(Instant::now(), |rest| {
+            let period = Duration::from_secs(samples.len() as u64) / samples_a_second;
+            pacer.pace(Instant::now(), period, |rest| {
                 std::thread::sleep(rest);
                 Instant::now()
             });

@@ -136,7 +136,8 @@ impl Decoder {
         };
         // A key is recognised only once it fills the window.
         let span = self.span.start.saturating_sub(frames(20))..self.span.end + frames(10);
-        Some((Message { kind, radio_id: number.parse().ok(), protocol: "dtmf", raw }, span))
+        let radio_id = number.parse().ok();
+        Some((Message { kind, is_flagged: false, radio_id, protocol: "dtmf", raw }, span))
     }
 }
 

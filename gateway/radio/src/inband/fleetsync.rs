@@ -119,8 +119,6 @@ impl Packet {
             SignalKind::Emergency
         } else if !is_id {
             SignalKind::Other
-        } else if code & FLAG_EMERGENCY == 0 {
-            SignalKind::Emergency
         } else if code & FLAG_END == 0 {
             SignalKind::EndId
         } else {
@@ -128,7 +126,8 @@ impl Packet {
         };
         let is_named = FLEETS.contains(&fleet) && UNITS.contains(&unit);
         let radio_id = format!("{fleet}-{unit}").parse().ok().filter(|_| is_named);
-        Message { kind, radio_id, protocol, raw: hexadecimal(bytes) }
+        let is_flagged = is_id && code & FLAG_EMERGENCY == 0;
+        Message { kind, is_flagged, radio_id, protocol, raw: hexadecimal(bytes) }
     }
 }
 
@@ -185,7 +184,7 @@ mod tests {
     #[test]
     fn an_id_with_the_emergency_flag_is_an_emergency() {
         let message = Packet::new(0xBE, IS_ID, 107, 1772).message("");
-        assert_eq!(message.kind, SignalKind::Emergency);
+        assert!(message.is_flagged);
         assert_eq!(message.radio_id, "107-1772".parse().ok());
     }
 

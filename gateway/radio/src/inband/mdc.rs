@@ -32,6 +32,7 @@ const MOST_REPAIRED_BITS: u32 = 18;
 const OP_EMERGENCY: u8 = 0x00;
 const OP_PTT_ID: u8 = 0x01;
 const ARG_START: u8 = 0x80;
+const ARG_EMERGENCY: u8 = 0x01;
 
 pub(super) const PROTOCOL: Protocol =
     Protocol { sync: SYNC, sync_bits: SYNC_BITS, longest_bits: BLOCK_BITS, read };
@@ -79,7 +80,8 @@ impl Packet {
         };
         // In many other packets the unit is the radio being called.
         let radio_id = (kind != SignalKind::Other).then(|| RadioId::mdc(self.unit));
-        Message { kind, radio_id, protocol: "mdc1200", raw: hexadecimal(&self.bytes()) }
+        let is_flagged = self.op == OP_PTT_ID && self.arg & ARG_EMERGENCY != 0;
+        Message { kind, is_flagged, radio_id, protocol: "mdc1200", raw: hexadecimal(&self.bytes()) }
     }
 
     fn bytes(self) -> [u8; 4] {

@@ -24,16 +24,31 @@ const LONGEST_TRAILER: u64 = frames(1_000);
 /// Pre-emphasis makes one modem tone louder than the other, but by less than this.
 const TONE_TILT_DB: f32 = 7.0;
 
+/// More than the noise of a carrier that only begins or ends beside a burst.
+const LONGER_THAN_A_TAIL: u64 = frames(400);
+
 /// A decoded signal and the frames that carried it.
+#[derive(Clone)]
 pub(crate) struct Burst {
     pub signal: Signal,
     pub span: Range<u64>,
+}
+
+impl Burst {
+    /// Whether it may have covered words: it was sent unasked, with sound on both sides.
+    pub fn interrupts(&self, speech: Range<u64>, sound_in: impl Fn(Range<u64>) -> u64) -> bool {
+        let sides = [speech.start..self.span.start, self.span.end..speech.end];
+        matches!(self.signal.kind, SignalKind::Emergency | SignalKind::Other)
+            && sides.into_iter().all(|side| sound_in(side) >= LONGER_THAN_A_TAIL)
+    }
 }
 
 /// What a burst says.
 #[derive(Debug, Clone, PartialEq)]
 struct Message {
     kind: SignalKind,
+    /// An ID may carry the emergency flag, and is then an emergency as well.
+    is_flagged: bool,
     radio_id: Option<RadioId>,
     protocol: &'static str,
     raw: String,
@@ -41,7 +56,7 @@ struct Message {
 
 impl Message {
     fn sent_in(self, span: Range<u64>) -> Burst {
-        let Self { kind, radio_id, protocol, raw } = self;
+        let Self { kind, radio_id, protocol, raw, .. } = self;
         Burst { signal: Signal { at: time_of(span.end), kind, radio_id, protocol, raw }, span }
     }
 }
@@ -95,6 +110,10 @@ impl Decoders {
             let span = decoded.start.saturating_sub(leader as u64 + 1)..decoded.end;
             tape.mark_data(span.clone());
             self.trailer = Some(Trailer { level_db, until: span.end + LONGEST_TRAILER });
+            if message.is_flagged {
+                let emergency = Message { kind: SignalKind::Emergency, ..message.clone() };
+                bursts.push(emergency.sent_in(span.clone()));
+            }
             bursts.push(message.sent_in(span));
         }
         if self.dtmf.listen(tape) {

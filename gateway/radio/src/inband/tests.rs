@@ -96,6 +96,25 @@ fn a_clip_that_two_radios_claim_is_partial() {
 }
 
 #[test]
+fn an_id_with_the_emergency_flag_is_an_emergency_and_names_the_talker() {
+    let flagged = mdc::Packet { arg: 0x81, ..mdc::Packet::start_id(7) }.to_audio(SAMPLE_RATE);
+    let clip = receive_clip([flagged, speech(1.0)].concat());
+    assert_eq!(
+        heard(&clip.signals),
+        [(SignalKind::Emergency, "0007"), (SignalKind::StartId, "0007")]
+    );
+    assert_eq!(clip.transmission.radio_id, "7".parse().ok());
+}
+
+#[test]
+fn a_clip_with_a_burst_over_its_words_is_partial() {
+    let status = mdc::Packet { op: 0x46, arg: 1, unit: 9 }.to_audio(SAMPLE_RATE);
+    let is_partial = |parts: &[Vec<f32>]| receive_clip(parts.concat()).transmission.partial;
+    assert!(is_partial(&[speech(1.0), status.clone(), speech(1.0)]));
+    assert!(!is_partial(&[speech(1.0), status, silence(1.0)]));
+}
+
+#[test]
 fn dtmf_is_an_emergency_only_when_the_whole_pattern_fits() {
     let pattern = dtmf::Pattern::try_from("911xxxx".to_owned()).unwrap();
     for (keys, kind, id) in [

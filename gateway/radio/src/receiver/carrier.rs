@@ -57,6 +57,10 @@ pub(super) fn tail_start(tape: &Tape, end: u64) -> Option<u64> {
     (frame.level_db < tail_db && is_noise(tape, last + 1..edge)).then_some(last + 1)
 }
 
+pub(super) fn ends_in_noise(tape: &Tape) -> bool {
+    is_noise(tape, tape.last(NOISE))
+}
+
 /// The frame, shortly before `end`, at which steady noise was cut off.
 fn noisy_edge(tape: &Tape, end: u64) -> Option<u64> {
     let is_edge = |&edge: &u64| {

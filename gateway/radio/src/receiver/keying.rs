@@ -7,6 +7,7 @@ use code15_phrasebook::RadioId;
 use super::carrier;
 use super::squelch::Squelch;
 use crate::Transmission;
+use crate::inband::Burst;
 use crate::tape::{Tape, frames, time_of};
 
 /// Soft first and last sounds lie under the squelch's threshold, so a margin is kept.
@@ -29,10 +30,16 @@ pub(super) struct Keying {
     pub earliest: u64,
     pub radio_id: Option<RadioId>,
     pub partial: bool,
+    /// It began so soon after another's carrier dropped that it may be the rest of that one.
+    pub follows_fade: bool,
+    /// Data that was not an ID, and may lie over words.
+    pub bursts: Vec<Burst>,
     /// Whether the radio said that it was busy.
     pub was_busy: bool,
     /// When the radio said that the carrier had gone.
     pub unkeyed: Option<u64>,
+    /// The radio said so, and then that it was busy again.
+    pub has_resumed: bool,
 }
 
 impl Keying {
@@ -43,8 +50,11 @@ impl Keying {
             earliest,
             radio_id: None,
             partial: false,
+            follows_fade: false,
+            bursts: Vec::new(),
             was_busy: false,
             unkeyed: None,
+            has_resumed: false,
         }
     }
 
@@ -73,12 +83,15 @@ impl Keying {
         let tail = carrier::tail_start(tape, sound.end).filter(|_| may_have_tail);
         let speech_end = tail.unwrap_or(sound.end + POST_ROLL);
         let speech = sound.start.saturating_sub(PRE_ROLL).max(recorded.start)..speech_end.min(end);
+        let sound_in = |span| squelch.amount_of_sound(tape, span);
+        let is_interrupted =
+            self.bursts.iter().any(|burst| burst.interrupts(speech.clone(), sound_in));
         let transmission = Transmission {
             start: time_of(recorded.start),
             samples: tape.without_data(inside_data(tape, speech)),
             recorded: tape.as_heard(recorded),
             radio_id: self.radio_id,
-            partial: self.partial,
+            partial: self.partial || self.follows_fade || is_interrupted,
         };
         Some((transmission, sound.end))
     }

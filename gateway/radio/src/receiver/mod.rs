@@ -4,6 +4,7 @@ mod carrier;
 mod floor;
 mod keying;
 mod squelch;
+mod talkers;
 #[cfg(test)]
 mod tests;
 
@@ -13,10 +14,10 @@ use std::time::Duration;
 
 use code15_phrasebook::RadioId;
 
-use crate::inband::{Burst, Decoders, dtmf};
+use crate::inband::{Decoders, dtmf};
 use crate::tape::{FRAME_SAMPLES, Tape, frames, frames_in, time_of};
-use crate::{Reception, SignalKind, Transmission};
-use keying::{Keying, LEAST_SOUND, PRE_ROLL};
+use crate::{Reception, Transmission};
+use keying::{Keying, PRE_ROLL};
 use squelch::{CONFIRMATION, Ending, LOOK_BACK, Squelch};
 
 /// A long transmission is cut into pieces that fit whisper's window, and that overlap by more
@@ -33,8 +34,10 @@ const FADE: u64 = frames(200);
 /// Speech that starts this soon after lost audio may have begun in it.
 const AFTER_LOSS: u64 = frames(500);
 
-/// The serial port may name the talker this long after their audio began.
-const LATE_TALKER: u64 = frames(1_000);
+/// A reply is shorter, and only a reply is worth recognising before it has ended.
+const LONGEST_DRAFT: u64 = frames(8_000);
+const SHORTEST_DRAFT: u64 = frames(700);
+const SHORTEST_WORD: u64 = frames(150);
 
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -64,7 +67,11 @@ impl Default for Settings {
 pub enum Control {
     /// Whether the radio is receiving a carrier.
     Busy(bool),
+    /// The radio will not say when this carrier ends, so the audio must decide.
+    BusyUnknown,
     TalkerStarted(RadioId),
+    /// The floor has gone to somebody whom the radio does not name.
+    TalkerChanged,
     TalkerEnded(RadioId),
     /// Some audio was lost here.
     AudioLost,
@@ -82,8 +89,14 @@ pub struct Receiver {
     on_air: Option<Keying>,
     /// Frames before this one have been dealt with.
     settled: u64,
-    /// A transmission that starts before this frame may be the rest of another.
+    /// A transmission that starts before this frame may have lost its start.
     doubtful_until: u64,
+    /// One that starts before this frame may be the last one, back from a fade.
+    fade_until: u64,
+    /// Who sent the last transmission, and the frame at which it ended.
+    last_talker: Option<(RadioId, u64)>,
+    /// Where the latest lull that was drafted began.
+    drafted: u64,
     /// An ID that no speech has followed yet, and the frames that it came in.
     announced: Option<(RadioId, Range<u64>)>,
     /// A transmission that waits, until the frame given, for an end ID.
@@ -104,6 +117,9 @@ impl Receiver {
             on_air: None,
             settled: 0,
             doubtful_until: 0,
+            fade_until: 0,
+            last_talker: None,
+            drafted: 0,
             announced: None,
             held: None,
             ready: VecDeque::new(),
@@ -130,18 +146,10 @@ impl Receiver {
         let now = self.tape.now();
         match control {
             Control::Busy(is_busy) => self.set_busy(is_busy),
-            Control::TalkerStarted(id) => match &mut self.on_air {
-                Some(keying) if keying.radio_id.is_none() && now < keying.start + LATE_TALKER => {
-                    keying.radio_id = Some(id);
-                }
-                _ => self.start_talker(id, now..now),
-            },
-            Control::TalkerEnded(id) => {
-                self.name_last_talker(id, now);
-                self.on_air.iter_mut().for_each(|keying| keying.unkeyed = Some(now));
-                self.announced = None;
-                self.release_held();
-            }
+            Control::BusyUnknown => self.is_busy = false,
+            Control::TalkerStarted(id) => self.hear_of_talker(Some(id)),
+            Control::TalkerChanged => self.hear_of_talker(None),
+            Control::TalkerEnded(id) => self.hear_of_end(id),
             Control::AudioLost => {
                 self.on_air.iter_mut().for_each(|keying| keying.partial = true);
                 self.doubtful_until = now + AFTER_LOSS;
@@ -156,10 +164,34 @@ impl Receiver {
         self.push(&vec![0.0; 2 * FRAME_SAMPLES - self.incomplete_frame.len()]);
         self.end_transmission(self.tape.now());
         self.release_held();
+        // The tape stands still until audio returns, so an ID would never grow old.
+        self.announced = None;
     }
 
     pub fn poll(&mut self) -> Option<Reception> {
         self.ready.pop_front()
+    }
+
+    /// The transmission on the air so far, once in each lull. It is what the transmission's samples
+    /// will start with, so recognition can begin before the carrier drops.
+    pub fn draft(&mut self) -> Option<Vec<f32>> {
+        let now = self.tape.now();
+        let is_like_reply =
+            |keying: &&Keying| (SHORTEST_DRAFT..LONGEST_DRAFT).contains(&(now - keying.start));
+        let keying = self.on_air.as_ref().filter(is_like_reply)?;
+        self.drafted = self
+            .squelch
+            .lull(&self.tape, keying.start)
+            .filter(|&at| at > self.drafted + SHORTEST_WORD)?;
+        keying.clone().cut(&self.tape, &self.squelch, now).map(|(so_far, _)| so_far.samples)
+    }
+
+    /// Whether audio that stopped here would stop in the middle of speech.
+    pub fn is_in_mid_speech(&self) -> bool {
+        self.on_air
+            .as_ref()
+            .is_some_and(|keying| self.squelch.lull(&self.tape, keying.piece_start).is_none())
+            && !carrier::ends_in_noise(&self.tape)
     }
 
     /// How much audio has been heard.
@@ -212,6 +244,7 @@ impl Receiver {
         let mut keying = Keying::new(start, self.settled);
         keying.was_busy = self.is_busy;
         keying.partial = start < self.doubtful_until;
+        keying.follows_fade = start < self.fade_until;
         if let Some((id, span)) = &self.announced
             && start <= span.end + START_ID_LASTS
         {
@@ -239,12 +272,16 @@ impl Receiver {
         if self.is_busy {
             return;
         }
-        let unkeyed = keying.unkeyed;
-        if let Some(ending) = self.squelch.ending(&self.tape, keying.piece_start, unkeyed) {
-            let held_anything = self.end_transmission(now);
-            if held_anything && ending == Ending::CarrierDropped && unkeyed.is_none() {
-                self.doubtful_until = self.doubtful_until.max(now + FADE - CONFIRMATION);
-            }
+        let Some(ending) = self.squelch.ending(&self.tape, keying.piece_start, keying.unkeyed)
+        else {
+            return;
+        };
+        if ending == Ending::Overdue {
+            keying.partial = true;
+            self.doubtful_until = now + AFTER_LOSS;
+        }
+        if self.end_transmission(now) && ending == Ending::CarrierDropped {
+            self.fade_until = now + FADE - CONFIRMATION;
         }
     }
 
@@ -261,54 +298,10 @@ impl Receiver {
         match &mut self.on_air {
             Some(keying) => {
                 keying.was_busy = true;
+                keying.has_resumed |= is_busy && unkeyed.is_some();
                 keying.unkeyed = (!is_busy).then_some(now);
             }
             None => self.open_if_keyed(),
-        }
-    }
-
-    fn hear_burst(&mut self, Burst { signal, span }: Burst) {
-        self.ready.push_back(Reception::Signal(signal.clone()));
-        match (signal.kind, signal.radio_id) {
-            (SignalKind::StartId, Some(id)) => self.start_talker(id, span),
-            (SignalKind::EndId, Some(id)) => {
-                self.name_last_talker(id, span.start);
-                self.end_transmission(span.end);
-                self.announced = None;
-                self.release_held();
-            }
-            (SignalKind::Id, Some(id)) => {
-                if let Some(keying) = &mut self.on_air {
-                    keying.radio_id.get_or_insert(id.clone());
-                }
-                self.announced = Some((id, span));
-            }
-            // An emergency burst may go out over somebody else's speech, so it names no talker.
-            _ => {}
-        }
-    }
-
-    fn start_talker(&mut self, id: RadioId, span: Range<u64>) {
-        if self.on_air.as_ref().is_some_and(|keying| keying.radio_id.as_ref() == Some(&id)) {
-            return;
-        }
-        self.end_transmission(span.start);
-        self.doubtful_until = self.doubtful_until.min(span.start);
-        self.announced = Some((id, span));
-    }
-
-    /// Gives an end ID to the speech before frame `before`.
-    fn name_last_talker(&mut self, id: RadioId, before: u64) {
-        let has_speech = self.on_air.as_ref().is_some_and(|keying| {
-            self.squelch.amount_of_sound(&self.tape, keying.piece_start..before) >= LEAST_SOUND
-        });
-        let (named, partial) = match (&mut self.on_air, &mut self.held) {
-            (_, Some((held, _))) if !has_speech => (&mut held.radio_id, &mut held.partial),
-            (Some(keying), _) => (&mut keying.radio_id, &mut keying.partial),
-            (None, _) => return,
-        };
-        if *named.get_or_insert(id.clone()) != id {
-            (*named, *partial) = (None, true);
         }
     }
 
@@ -330,6 +323,7 @@ impl Receiver {
             return false;
         };
         self.release_held();
+        self.last_talker = transmission.radio_id.clone().map(|id| (id, end));
         let wait = if transmission.radio_id.is_none() { self.end_id_wait } else { 0 };
         self.held = Some((transmission, sound_end + wait));
         true

@@ -30,6 +30,15 @@ const AUDIO_LAG: u64 = frames(250);
 /// Sound that goes on this long after the radio said "idle" is something else.
 const LONGEST_AUDIO_LAG: u64 = frames(2_000);
 
+/// Speech rises and falls by more than this, and the noise of an open carrier by less.
+const SYLLABLE_DB: f32 = 10.0;
+
+/// A lull lasts longer than the silence inside most words, and lies this far under the speech.
+const LULL: u64 = frames(120);
+const LULL_DB: f32 = 12.0;
+/// It is as quiet as the transmission has ever been, give or take this much.
+const LULL_ABOVE_NOISE_DB: f32 = 8.0;
+
 pub(super) struct Squelch {
     pub floor: Floor,
     hang: u64,
@@ -39,6 +48,8 @@ pub(super) struct Squelch {
 pub(super) enum Ending {
     /// The radio said so, or it could be heard.
     CarrierDropped,
+    /// The radio said so long ago, but somebody is still talking.
+    Overdue,
     Silence,
 }
 
@@ -67,7 +78,14 @@ impl Squelch {
 
         let has_dropped = match unkeyed {
             Some(at) if now < at + CONFIRMATION => return None,
-            Some(at) if now >= at + LONGEST_AUDIO_LAG => true,
+            Some(at) if now >= at + LONGEST_AUDIO_LAG => {
+                let (low, high) = tape.level_range(tape.last(LONGEST_AUDIO_LAG / 2));
+                let is_speech = high - low > SYLLABLE_DB;
+                if is_speech && quiet == 0 {
+                    return Some(Ending::Overdue);
+                }
+                !is_speech
+            }
             Some(at) if sound_end <= at + AUDIO_LAG => quiet >= CONFIRMATION,
             // Asked again as the quiet goes on, because the floor may have had to fall first.
             _ => {
@@ -81,6 +99,19 @@ impl Squelch {
             return Some(Ending::CarrierDropped);
         }
         (quiet >= self.hang).then_some(Ending::Silence)
+    }
+
+    /// When the talker fell quiet, if they have spoken since frame `start` and are quiet now.
+    pub fn lull(&self, tape: &Tape, start: u64) -> Option<u64> {
+        let since = || tape.span(start..tape.now()).filter(|(_, frame)| !frame.is_data);
+        let mut levels: Vec<f32> = since().map(|(_, frame)| frame.level_db).collect();
+        levels.sort_by(f32::total_cmp);
+        let (noise_db, speech_db) =
+            (*levels.get(LULL as usize / 2)?, levels[levels.len() * 9 / 10]);
+        let quiet_db = (speech_db - LULL_DB)
+            .min(noise_db.max(speech_db - 3.0 * LULL_DB) + LULL_ABOVE_NOISE_DB);
+        let (last_word, _) = since().rfind(|(_, frame)| frame.level_db > quiet_db)?;
+        (tape.now() > last_word + LULL && levels[0] <= quiet_db).then_some(last_word + 1)
     }
 
     /// From the first to the last frame of `span` that is neither quiet nor data.

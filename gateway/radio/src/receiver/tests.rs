@@ -2,7 +2,7 @@ use std::f32::consts::TAU;
 
 use super::*;
 use crate::testing::*;
-use crate::{SAMPLE_RATE, dtmf, mdc};
+use crate::{SAMPLE_RATE, SignalKind, dtmf, mdc};
 
 fn live() -> Receiver {
     Receiver::new(Settings { end_id_wait: Duration::ZERO, ..Settings::default() })
@@ -224,6 +224,118 @@ fn a_fluttering_busy_line_does_not_split_a_reply() {
     }
     receiver.push(&silence(0.2));
     assert_covers(&transmissions(&mut receiver), &[(1.0, 2.6)]);
+}
+
+fn are_partial(heard: &[Transmission]) -> Vec<bool> {
+    heard.iter().map(|heard| heard.partial).collect()
+}
+
+#[test]
+fn what_follows_a_fade_on_the_busy_line_is_partial() {
+    let mut receiver = live();
+    receiver.push(&silence(1.0));
+    for gap in [0.15, 1.0, 1.0] {
+        receiver.handle(Control::Busy(true));
+        receiver.push(&speech(1.0));
+        receiver.handle(Control::Busy(false));
+        receiver.push(&silence(gap));
+    }
+    assert_eq!(are_partial(&transmissions(&mut receiver)), [false, true, false]);
+}
+
+#[test]
+fn a_burst_over_the_words_makes_them_partial_but_one_after_them_does_not() {
+    let status = || mdc::Packet { op: 0x46, arg: 1, unit: 9 }.to_audio(SAMPLE_RATE);
+    let emergency = || mdc::Packet::emergency(9).to_audio(SAMPLE_RATE);
+    for (words, is_partial) in [
+        (vec![speech(1.0), status(), speech(1.0)], true),
+        (vec![speech(1.0), emergency()], true),
+        (vec![emergency(), speech(1.0)], true),
+        (vec![speech(1.0), status()], false),
+        (vec![emergency(), silence(1.5), speech(1.0)], false),
+    ] {
+        let heard = replay(&[silence(1.0), words.concat(), silence(2.0)]);
+        assert_eq!(are_partial(&heard), [is_partial]);
+    }
+}
+
+#[test]
+fn a_talker_whom_the_radio_does_not_name_is_not_taken_for_the_last() {
+    for (first_speaks_for, is_released) in [(2.0, false), (2.0, true), (0.5, true)] {
+        let mut receiver = live();
+        receiver.push(&silence(1.0));
+        receiver.handle(Control::Busy(true));
+        receiver.handle(Control::TalkerStarted(id("21")));
+        receiver.handle(Control::TalkerChanged);
+        receiver.push(&speech(first_speaks_for));
+        receiver.handle(Control::Busy(!is_released));
+        receiver.handle(Control::Busy(true));
+        receiver.handle(Control::TalkerChanged);
+        receiver.push(&speech(1.0));
+        receiver.finish();
+        assert_eq!(talkers(&transmissions(&mut receiver)), ["21", ""]);
+    }
+}
+
+#[test]
+fn speech_between_two_dtmf_ids_is_nobodys() {
+    let ani = |digits| dtmf::to_audio(digits, SAMPLE_RATE);
+    let heard =
+        replay(&[silence(1.0), ani("111"), speech(1.0), ani("222"), speech(1.0), silence(2.0)]);
+    assert_eq!((talkers(&heard), are_partial(&heard)), (vec![""], vec![true]));
+}
+
+#[test]
+fn a_late_end_id_neither_names_nor_cuts_the_next_talker() {
+    for first_talker in ["", "21"] {
+        let mut receiver = Receiver::new(Settings::default());
+        receiver.push(&silence(1.0));
+        if !first_talker.is_empty() {
+            receiver.handle(Control::TalkerStarted(id(first_talker)));
+        }
+        receiver.push(&[over_radio(&speech(1.5)), silence(0.3), speech(0.25)].concat());
+        receiver.handle(Control::TalkerEnded(id("21")));
+        receiver.push(&[silence(0.2), speech(3.0), silence(2.0)].concat());
+        assert_eq!(talkers(&transmissions(&mut receiver)), [first_talker, ""]);
+    }
+}
+
+#[test]
+fn an_id_does_not_outlive_the_audio() {
+    let mut receiver = live();
+    receiver.push(&[silence(1.0), start_id(5)].concat());
+    receiver.finish();
+    receiver.push(&[silence(0.2), speech(1.0), silence(2.0)].concat());
+    assert_eq!(talkers(&transmissions(&mut receiver)), [""]);
+}
+
+#[test]
+fn speech_that_outlasts_the_busy_line_is_whole_or_else_partial() {
+    for (news, partial) in
+        [(Control::BusyUnknown, &[false][..]), (Control::Busy(false), &[true, true])]
+    {
+        let mut receiver = live();
+        receiver.push(&silence(1.0));
+        receiver.handle(Control::Busy(true));
+        receiver.push(&speech(1.0));
+        receiver.handle(news);
+        receiver.push(&[speech(3.0), silence(2.0)].concat());
+        assert_eq!(are_partial(&transmissions(&mut receiver)), partial);
+    }
+}
+
+#[test]
+fn each_lull_gives_one_draft_that_the_transmission_starts_with() {
+    let mut receiver = live();
+    let reply = over_radio(&[speech(1.0), silence(0.3), speech(1.0)].concat());
+    let mut drafts = Vec::new();
+    for chunk in [silence(1.0), reply, silence(1.0)].concat().chunks(320) {
+        receiver.push(chunk);
+        drafts.extend(receiver.draft());
+    }
+    let heard = transmissions(&mut receiver);
+    assert_eq!(drafts.len(), 2);
+    assert!(drafts.iter().all(|draft| heard[0].samples.starts_with(draft)));
 }
 
 #[test]

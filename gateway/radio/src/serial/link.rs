@@ -211,7 +211,7 @@ impl Link {
     /// The end of the last transmission will never be reported, so the audio must decide.
     fn forget_busy(&mut self) {
         if self.settings.busy.is_none() {
-            self.events.push_back(Event::Control(Control::Busy(false)));
+            self.events.push_back(Event::Control(Control::BusyUnknown));
         }
     }
 

@@ -1,10 +1,12 @@
 //! The real serial port.
 
 use std::convert::Infallible;
+use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use std::{fs, io};
 
+use nix::sys::termios;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{sleep, timeout};
 use tokio_serial::{FlowControl, SerialPort, SerialPortBuilderExt, SerialStream};
@@ -15,6 +17,8 @@ use crate::Control;
 
 const LINES_EVERY: Duration = Duration::from_millis(10);
 const DIALOGUE_EVERY: Duration = Duration::from_millis(50);
+/// Anything that root opens the port with raises RTS and DTR again, even if it is then refused.
+const DROP_LINES_EVERY: Duration = Duration::from_secs(1);
 const WRITE_LIMIT: Duration = Duration::from_secs(2);
 
 /// Each opening pulses RTS and DTR, so a port that keeps failing is opened ever less often.
@@ -27,7 +31,7 @@ pub async fn keep_open(settings: &Settings, mut report: impl FnMut(Event)) -> In
     loop {
         let opened = Instant::now();
         let Err(trouble) = converse(settings, &mut report).await;
-        report(Event::Control(Control::Busy(false)));
+        report(Event::Control(Control::BusyUnknown));
         report(Event::Down(trouble));
         // Looking for a port that is not there pulses nothing.
         if opened.elapsed() > LONGEST_RETRY || !Path::new(&settings.port).exists() {
@@ -49,8 +53,14 @@ async fn converse(
     let has_lines = settings.busy_line().or(settings.emergency).is_some();
     let tick = if has_lines { LINES_EVERY } else { DIALOGUE_EVERY };
     let opened = Instant::now();
+    let mut lines_dropped = opened;
     let mut bytes = [0; 512];
     loop {
+        if lines_dropped.elapsed() >= DROP_LINES_EVERY {
+            drop_lines(&mut port, name)?;
+            lines_dropped = Instant::now();
+        }
+
         link.handle_lines(opened.elapsed(), |pin| is_high(&mut port, pin)).map_err(|cause| {
             format!(
                 "the modem lines of {name} cannot be read ({cause}): use an adapter that has them"
@@ -87,6 +97,19 @@ fn open(settings: &Settings) -> Result<SerialStream, String> {
         };
         format!("{name} cannot be opened ({cause}): {remedy}")
     })?;
+    drop_lines(&mut port, name)?;
+    hang_up_on_close(&port).map_err(|cause| format!("{name} cannot be set up ({cause})"))?;
+    Ok(port)
+}
+
+/// So that the lines drop even if the gateway is killed.
+fn hang_up_on_close(port: &SerialStream) -> nix::Result<()> {
+    let mut settings = termios::tcgetattr(port.as_raw_fd())?;
+    settings.control_flags |= termios::ControlFlags::HUPCL;
+    termios::tcsetattr(port.as_raw_fd(), termios::SetArg::TCSANOW, &settings)
+}
+
+fn drop_lines(port: &mut SerialStream, name: &str) -> Result<(), String> {
     let dropped = port.write_request_to_send(false).and(port.write_data_terminal_ready(false));
     // A port with no modem lines, such as a pseudo-terminal, has nothing to drop.
     if let (Err(cause), Ok(_)) = (dropped, port.read_clear_to_send()) {
@@ -94,7 +117,7 @@ fn open(settings: &Settings) -> Result<SerialStream, String> {
             "RTS and DTR of {name} cannot be dropped ({cause}): use another adapter"
         ));
     }
-    Ok(port)
+    Ok(())
 }
 
 fn is_high(port: &mut SerialStream, pin: Pin) -> tokio_serial::Result<bool> {

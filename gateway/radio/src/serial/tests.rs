@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::Control::{Busy, TalkerEnded, TalkerStarted};
+use crate::Control::{Busy, TalkerChanged, TalkerEnded, TalkerStarted};
 use Protocol::{Cor, Kenwood, TaitCcdi, TetraPei};
 
 const STEP: Duration = Duration::from_millis(10);
@@ -67,10 +67,18 @@ fn examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
                 started("77"),
             ],
         ),
-        (TetraPei, "+CTICN: 1,0,0,,,1,1,0,1,1,0,15,1\r\n", vec![busy(true)]),
+        (
+            TetraPei,
+            "+CTICN: 1,0,0,,,1,1,0,1,1,0,15,1\r\n",
+            vec![busy(true), Event::Control(TalkerChanged)],
+        ),
         (TetraPei, "+CTXG: 1,3,0,0,3,09011638300023405\r\n", vec![busy(true), started("23405")]),
         (TetraPei, "+CTXG: 1,0,0,0\r\n", vec![]),
-        (TetraPei, "+CDTXC: 1,0\r\n+CTCR: 1,13\r\n", vec![busy(false), busy(false)]),
+        (
+            TetraPei,
+            "+CTXG: 2,3,0,0\r\n+CTCR: 1,13\r\n+CDTXC: 2,0\r\n+CTCR: 2,13\r\n",
+            vec![busy(true), Event::Control(TalkerChanged), busy(false), busy(false)],
+        ),
         (
             TetraPei,
             "+CTSDSR: 13,1234567,0,99,0,16\r\n0000\r\n",

@@ -26,6 +26,8 @@ pub(super) struct Tetra {
     frame: Frame,
     /// The header of a status whose value is on the next line, and its sender.
     status_header: Option<(String, Option<RadioId>)>,
+    /// The call that last had a talker. The release of an earlier one may come after it began.
+    call: Option<u32>,
 }
 
 impl Codec for Tetra {
@@ -49,7 +51,7 @@ impl Codec for Tetra {
 
 impl Tetra {
     pub fn new(emergency_statuses: Vec<u16>) -> Self {
-        Self { emergency_statuses, frame: Frame::default(), status_header: None }
+        Self { emergency_statuses, frame: Frame::default(), status_header: None, call: None }
     }
 
     fn read(&mut self, line: &str) -> Vec<Message> {
@@ -75,9 +77,13 @@ impl Tetra {
             Fields(fields.split(',').map(|field| field.trim_matches([' ', '"'])).collect());
         match name {
             "+CME ERROR" => vec![Message::Refused(line.into()), Message::Ready],
-            "+CTICN" => incoming_call(&fields, line),
-            "+CTXG" if fields.number(2) == Some(GRANTED_TO_ANOTHER) => talking(fields.identity(6)),
-            "+CDTXC" | "+CTCR" => vec![Message::Control(Control::Busy(false))],
+            "+CTICN" => self.incoming_call(&fields, line),
+            "+CTXG" if fields.number(2) == Some(GRANTED_TO_ANOTHER) => {
+                self.talking(&fields, fields.identity(6))
+            }
+            "+CDTXC" | "+CTCR" if self.call.is_none() || self.call == fields.number(1) => {
+                vec![Message::Control(Control::Busy(false))]
+            }
             "+CTSDSR" => {
                 let sender = fields.identity(2).filter(|_| fields.0.len() >= FIELDS_WITH_SENDER);
                 let is_status = fields.number(1) == Some(SERVICE_STATUS);
@@ -87,23 +93,24 @@ impl Tetra {
             _ => vec![Message::Alive],
         }
     }
-}
 
-fn incoming_call(fields: &Fields, raw: &str) -> Vec<Message> {
-    let caller = fields.identity(5);
-    let mut messages = vec![Message::Alive];
-    if fields.number(13) == Some(PRIORITY_EMERGENCY) {
-        messages.push(Message::Emergency { radio_id: caller.clone(), raw: raw.into() });
+    fn incoming_call(&mut self, fields: &Fields, raw: &str) -> Vec<Message> {
+        let caller = fields.identity(5);
+        let mut messages = vec![Message::Alive];
+        if fields.number(13) == Some(PRIORITY_EMERGENCY) {
+            messages.push(Message::Emergency { radio_id: caller.clone(), raw: raw.into() });
+        }
+        if fields.number(3) == Some(SERVICE_SPEECH) {
+            messages.extend(self.talking(fields, caller));
+        }
+        messages
     }
-    if fields.number(3) == Some(SERVICE_SPEECH) {
-        messages.extend(talking(caller));
-    }
-    messages
-}
 
-fn talking(talker: Option<RadioId>) -> Vec<Message> {
-    let controls = [Control::Busy(true)].into_iter().chain(talker.map(Control::TalkerStarted));
-    controls.map(Message::Control).collect()
+    fn talking(&mut self, fields: &Fields, talker: Option<RadioId>) -> Vec<Message> {
+        self.call = fields.number(1);
+        let news = talker.map_or(Control::TalkerChanged, Control::TalkerStarted);
+        vec![Message::Control(Control::Busy(true)), Message::Control(news)]
+    }
 }
 
 /// Numbered from 1, as in the standard.

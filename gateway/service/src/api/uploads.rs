@@ -76,7 +76,8 @@ async fn receive(
     let has_meta = form.unpack_meta()?;
     let call = Call::from_fields(&form.fields, &uploads.talkgroups).map_err(incomplete)?;
     // Before anything that could refuse the audio or keep it waiting.
-    for emergency in call.emergencies() {
+    let roster = uploads.gateway.read(|watch| watch.roster().clone()).await;
+    for emergency in call.emergencies(&roster) {
         uploads.gateway.uploaded_emergency(emergency);
     }
     if !has_meta && form.fields.get("system").is_none_or(|system| system == "") {

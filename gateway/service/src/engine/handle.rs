@@ -146,6 +146,9 @@ impl Gateway {
                 }
             }
             Report::Keyed { channel, .. } => self.set_keyed(channel, true),
+            Report::Draft { channel, samples } => self
+                .inbox
+                .send(move |engine| engine.recognition.anticipate(channel, samples, &engine.watch)),
             Report::Unkeyed { channel } => self.set_keyed(channel, false),
             Report::Transmission { channel, started, transmission } => {
                 self.transmission(Speech::new(&channel, time(started), transmission));

@@ -53,6 +53,8 @@ pub struct Ledger {
     receipts: HashMap<String, String>,
     /// Recordings that it does not have yet, wherever they are on their way.
     recordings: HashSet<String>,
+    /// Recordings that there was no room for. Their senders may offer them again.
+    turned_away: HashSet<String>,
     held: Held,
     notes_due: Option<Instant>,
     commit: Option<Commit>,
@@ -82,6 +84,7 @@ impl Ledger {
             state: HashMap::new(),
             receipts: HashMap::new(),
             recordings: HashSet::new(),
+            turned_away: HashSet::new(),
             held: Held::default(),
             notes_due: None,
             commit: None,
@@ -106,13 +109,19 @@ impl Ledger {
     }
 
     pub fn add_recording(&mut self, recording: Recording) {
-        self.recordings.insert(recording.id.clone());
         let unsaved: usize = self.batch.recordings.iter().map(|kept| kept.wav().len()).sum();
         if unsaved < UNSAVED_AUDIO_BYTES {
+            self.turned_away.remove(&recording.id);
+            self.recordings.insert(recording.id.clone());
             self.batch.recordings.push(recording);
         } else {
             tracing::error!("no room to keep the audio of transmission {}", recording.id);
+            self.turned_away.insert(recording.id);
         }
+    }
+
+    pub fn has_turned_away(&self, id: &str) -> bool {
+        self.turned_away.contains(id)
     }
 
     pub fn has_recording(&self, id: &str) -> bool {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use code15_journal::{Journal, Stage};
 use code15_phrasebook::{Heard, RadioId};
-use code15_watch::Radio;
+use code15_watch::{Radio, Severity};
 
 use super::{Engine, Saved};
 use crate::pipeline::{Label, Speech};
@@ -13,6 +13,8 @@ use crate::recognition::{Job, Lane};
 /// The first reading of each transmission that waits for its second.
 const FIRST_READING_PREFIX: &str = "gateway/first-reading/";
 const ORDERING_STEP: Duration = Duration::from_millis(1);
+/// Recorders give whole seconds.
+const CLOCK_TOLERANCE: Duration = Duration::from_secs(1);
 
 impl Engine {
     /// A transmission that was taken before, such as a retried upload, is left out.
@@ -22,7 +24,11 @@ impl Engine {
             return;
         }
         recording.context = serde_json::to_string(&label).expect("a label is plain data");
+        let was_heard = self.ledger.has_turned_away(&label.id);
         self.ledger.add_recording(recording);
+        if was_heard {
+            return;
+        }
         self.ledger.set_stage(&label.id, Some(Stage::Verdict));
         self.hear(Radio::Started(label.transmission()));
         self.recognition.queue_verdict(Job::new(label, Some(samples)));
@@ -34,9 +40,16 @@ impl Engine {
         for mut speech in pieces {
             // A recorder whose clock runs fast must not answer a check that is yet to be asked.
             latest += ORDERING_STEP;
-            speech.label.started = self.clock.translate(speech.label.started).min(latest);
+            let claimed = self.clock.translate(speech.label.started);
+            // Its true time is then unknown, and may be before a button was pressed.
+            speech.label.partial |= claimed > latest + CLOCK_TOLERANCE && self.has_emergency();
+            speech.label.started = claimed.min(latest);
             self.accept_speech(speech);
         }
+    }
+
+    fn has_emergency(&self) -> bool {
+        self.watch.alerts().iter().any(|alert| alert.severity == Severity::Emergency)
     }
 
     /// A retried upload repeats its emergency, perhaps after the alert was closed.

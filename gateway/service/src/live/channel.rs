@@ -76,6 +76,9 @@ impl Channel {
         }
         self.pass_on(now);
         self.set_keyed(self.receiver.keyed_since().is_some());
+        if let Some(samples) = self.receiver.draft() {
+            self.reporter.send(|channel| Report::Draft { channel, samples });
+        }
 
         self.reporter.update(|status| {
             (status.level_db, status.clipping) = (self.meter.level_db(), self.meter.is_clipping());
@@ -102,6 +105,9 @@ impl Channel {
         let mut rest = Vec::new();
         std::mem::replace(&mut self.resampler, fresh).finish(&mut rest);
         self.receiver.push(&rest);
+        if self.receiver.is_in_mid_speech() {
+            self.note_gap();
+        }
         self.receiver.finish();
         self.pass_on(Instant::now());
         self.set_keyed(false);

@@ -57,6 +57,11 @@ pub enum Report {
     Keyed {
         channel: String,
     },
+    /// The talker has fallen quiet, and may have finished. These are the samples so far.
+    Draft {
+        channel: String,
+        samples: Vec<f32>,
+    },
     /// What began held nothing.
     Unkeyed {
         channel: String,

@@ -1,7 +1,7 @@
 //! A lane's thread: it loads the model, proves that it can hear, and recognises what it is handed.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,17 @@ use crate::pipeline::hear;
 const RETRY: Duration = Duration::from_secs(5);
 /// Audio that is not in memory may still be on its way to the disk.
 const JOURNAL_PATIENCE: Duration = Duration::from_secs(10);
+
+pub enum Task {
+    Recognise(Order),
+    /// A head start, whose result only speeds up the order that follows. It is given up when
+    /// nobody holds `wanted`.
+    Anticipate {
+        samples: Vec<f32>,
+        roster: Arc<Roster>,
+        wanted: Weak<()>,
+    },
+}
 
 pub struct Order {
     pub id: String,
@@ -70,7 +81,7 @@ impl Workshop {
     }
 
     /// Starts a lane. An eager one loads the model at once, the others with their first order.
-    pub fn hire(&self, lane: Lane, is_eager: bool) -> std::io::Result<mpsc::Sender<Order>> {
+    pub fn hire(&self, lane: Lane, is_eager: bool) -> std::io::Result<mpsc::Sender<Task>> {
         let (sender, orders) = mpsc::channel();
         let workshop = self.clone();
         std::thread::Builder::new().name("recognizer".into()).spawn(move || {
@@ -85,7 +96,7 @@ impl Workshop {
         Ok(sender)
     }
 
-    fn work(&self, lane: Lane, mut first: Option<Order>, orders: &mpsc::Receiver<Order>) {
+    fn work(&self, lane: Lane, mut first: Option<Task>, orders: &mpsc::Receiver<Task>) {
         let mut recognizer = self.working_recognizer(lane);
         let mut next_test = Instant::now() + self.self_test_interval;
         loop {
@@ -95,7 +106,12 @@ impl Workshop {
                 Lane::Long | Lane::Record => Duration::MAX,
             };
             let is_in_doubt = match first.take().map_or_else(|| orders.recv_timeout(wait), Ok) {
-                Ok(order) => {
+                Ok(Task::Anticipate { samples, roster, wanted }) => {
+                    let is_wanted = move || wanted.strong_count() > 0;
+                    recognizer.anticipate(samples, self.gateway.phrasebook(), &roster, is_wanted);
+                    false
+                }
+                Ok(Task::Recognise(order)) => {
                     let heard = self.recognise(&mut recognizer, order);
                     let heard = heard.inspect_err(|error| tracing::error!("{error:#}")).ok();
                     let has_failed = heard.is_none();

@@ -20,7 +20,7 @@ use crate::engine::Gateway;
 use crate::pipeline::Label;
 use crate::workers::Pool;
 use job::Rank;
-use lane::Workshop;
+use lane::{Task, Workshop};
 use traffic::Traffic;
 
 pub use job::Job;
@@ -58,7 +58,7 @@ pub struct Backlog {
 struct Line {
     waiting: VecDeque<Job>,
     in_hand: Option<Job>,
-    orders: mpsc::Sender<Order>,
+    orders: mpsc::Sender<Task>,
 }
 
 impl Line {
@@ -86,6 +86,8 @@ pub struct Recognition {
     /// Jobs that are with a worker.
     lent: Vec<Job>,
     keyed_channels: HashSet<String>,
+    /// The channel that the short lane has a head start on. Dropping this calls that off.
+    draft: Option<(String, Arc<()>)>,
     last_busy: Instant,
     is_thorough: bool,
     queue_limit: Duration,
@@ -109,6 +111,7 @@ impl Recognition {
             workers: 0,
             lent: Vec::new(),
             keyed_channels: HashSet::new(),
+            draft: None,
             last_busy: Instant::now(),
             is_thorough: config.recognition.thorough,
             queue_limit: config.recognition.queue_limit,
@@ -164,6 +167,19 @@ impl Recognition {
         };
     }
 
+    /// Starts on speech that is still on the air, if it may be a reply or there is time to spare.
+    pub fn anticipate(&mut self, channel: String, samples: Vec<f32>, watch: &Watch) {
+        let line = &self.lines[Lane::Short as usize];
+        let has_time = self.workers == 0
+            && self.keyed_channels.len() <= 1
+            && self.awaiting_verdict().next().is_none();
+        if line.jobs().next().is_none() && (has_time || watch.is_urgent(&channel, None)) {
+            let wanted = Arc::downgrade(&self.draft.insert((channel, Arc::new(()))).1);
+            let task = Task::Anticipate { samples, roster: watch.roster().clone(), wanted };
+            line.orders.send(task).expect("a lane runs until the process ends");
+        }
+    }
+
     /// Hands each free lane and worker its most pressing job. `is_deaf` is about this machine.
     pub fn dispatch(&mut self, watch: &Watch, is_deaf: bool) {
         let is_busy = !self.keyed_channels.is_empty() || self.awaiting_verdict().next().is_some();
@@ -171,7 +187,6 @@ impl Recognition {
             self.last_busy = Instant::now();
         }
         let is_idle = self.last_busy.elapsed() >= IDLE_AFTER;
-        self.lend(watch, is_deaf);
         for (lane, line) in LANES.into_iter().zip(&mut self.lines) {
             if line.in_hand.is_some() || (lane == Lane::Record && !is_idle) {
                 continue;
@@ -188,10 +203,16 @@ impl Recognition {
             {
                 let order = job.order(watch);
                 job.samples = None;
-                line.orders.send(order).expect("a lane runs until the process ends");
+                self.draft
+                    .take_if(|(channel, _)| lane == Lane::Short && *channel != job.label.channel);
+                line.orders
+                    .send(Task::Recognise(order))
+                    .expect("a lane runs until the process ends");
                 line.in_hand = Some(job);
             }
         }
+        // Second, because a worker that seems free may be busy for another gateway.
+        self.lend(watch, is_deaf);
         self.traffic.set(self.lines[Lane::Short as usize].in_hand.is_some(), is_idle);
     }
 

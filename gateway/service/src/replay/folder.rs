@@ -3,9 +3,12 @@
 use std::fs;
 use std::iter::once;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, anyhow, ensure};
 use code15_asr::audio::read_clip;
+use code15_phrasebook::Roster;
+use code15_watch::Radio;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, civil};
 
@@ -18,6 +21,8 @@ use crate::config::read_text;
 const AUDIO_EXTENSIONS: [&str; 9] =
     ["wav", "flac", "rf64", "m4a", "mp4", "aac", "mp3", "ogg", "oga"];
 const MOST_FILES: usize = 1_000_000;
+/// Each holds a file open, and half a minute of its audio.
+const MOST_PLAYING: usize = 256;
 
 pub struct Folder {
     files: Vec<File>,
@@ -61,21 +66,38 @@ impl Folder {
         self.files.first()?.started
     }
 
-    /// Files that carry no time follow the rest, one after another, in the order of their names.
-    pub fn into_cues(self, start: Timestamp, mut on_file: impl FnMut() + 'static) -> Cues {
-        let mut files = self.files.into_iter();
-        let mut current: Cues = Box::new(self.unreadable.into_iter().map(Err));
+    /// Files that overlap are played together. Those that carry no time follow the rest, one after
+    /// another, in the order of their names.
+    pub fn into_cues(
+        self,
+        start: Timestamp,
+        roster: Arc<Roster>,
+        mut on_file: impl FnMut() + 'static,
+    ) -> Cues {
+        let mut files = self.files.into_iter().peekable();
+        let unreadable: Cues = Box::new(self.unreadable.into_iter().map(Err));
+        let mut playing = vec![unreadable.peekable()];
         let mut latest = start;
         Box::new(std::iter::from_fn(move || {
             loop {
-                if let Some(cue) = current.next() {
+                playing.retain_mut(|cues| cues.peek().is_some());
+                let due = playing.iter_mut().filter_map(|cues| {
+                    Some(cues.peek()?.as_ref().map_or(Timestamp::MIN, |cue| cue.time))
+                });
+                let soonest = due.zip(0..).min();
+                let starts_first = |file: &File| {
+                    soonest.is_none_or(|(due, _)| {
+                        playing.len() < MOST_PLAYING
+                            && file.started.is_some_and(|started| started < due)
+                    })
+                };
+                let Some(file) = files.next_if(starts_first) else {
+                    let cue = playing[soonest?.1].next()?;
                     latest = cue.as_ref().map_or(latest, |cue| latest.max(cue.time));
                     return Some(cue);
-                }
-                current = files
-                    .next()?
-                    .into_cues(latest)
-                    .unwrap_or_else(|error| Box::new(once(Err(error))));
+                };
+                let cues = file.into_cues(latest, &roster);
+                playing.push(cues.unwrap_or_else(|error| Box::new(once(Err(error)))).peekable());
                 on_file();
             }
         }))
@@ -83,7 +105,7 @@ impl Folder {
 }
 
 impl File {
-    fn into_cues(self, latest: Timestamp) -> anyhow::Result<Cues> {
+    fn into_cues(self, latest: Timestamp, roster: &Roster) -> anyhow::Result<Cues> {
         let Some(call) = self.call else {
             return Ok(Box::new(Recorded::open(
                 &self.path,
@@ -91,8 +113,11 @@ impl File {
                 self.started.unwrap_or(latest),
             )?));
         };
-        let signal = |emergency| Ok(Cue::signal(call.started, emergency));
-        let mut cues: Vec<_> = call.emergencies().into_iter().map(signal).collect();
+        let signal = |emergency| match emergency {
+            Radio::Emergency { at, .. } => Ok(Cue::signal(at, emergency)),
+            other => Ok(Cue::signal(call.started, other)),
+        };
+        let mut cues: Vec<_> = call.emergencies(roster).into_iter().map(signal).collect();
         match read_clip(&self.path, LONGEST_CALL) {
             Ok(samples) => {
                 let (pieces, emergencies) = call.split(&samples);
@@ -101,6 +126,7 @@ impl File {
             }
             Err(error) => cues.push(Err(error).context(self.path.display().to_string())),
         }
+        cues.sort_by_key(|cue| cue.as_ref().ok().map(|cue| cue.time));
         Ok(Box::new(cues.into_iter()))
     }
 }

@@ -30,7 +30,7 @@ pub struct ReplayArgs {
     /// The units, their radio IDs and their call signs
     #[arg(long, value_name = "CSV", required_unless_present = "config")]
     roster: Option<PathBuf>,
-    /// When the input begins, such as 2026-03-01T08:00:00Z [default: now]
+    /// When the input begins, such as 2026-03-01T08:00:00Z, unless a folder's files say [default: now]
     #[arg(long, value_name = "RFC3339", value_parser = parse_start)]
     start: Option<ZonedDateTime>,
     /// Print the events as JSON Lines
@@ -67,7 +67,7 @@ impl ReplayArgs {
             self.start.as_ref().map_or_else(TimeZone::system, |start| start.time_zone().clone());
         let times = known_start.map_or(Times::Since(start), |_| Times::OfDay(zone));
         let mut player = Player::new(&config, Screen::new((!self.json).then_some(times)))?;
-        let cues = open_with_progress(&self.input, folder, start, &player.screen)?;
+        let cues = open_with_progress(&self.input, folder, start, &player)?;
         if let Some(data) = &self.data {
             player.store_in(data)?;
         }
@@ -97,12 +97,13 @@ fn open_with_progress(
     input: &Path,
     folder: Option<Folder>,
     start: Timestamp,
-    screen: &Screen,
+    player: &Player,
 ) -> anyhow::Result<Cues> {
+    let screen = &player.screen;
     let progress = screen.progress.clone();
     if let Some(folder) = folder {
         screen.expect(folder.file_count());
-        return Ok(folder.into_cues(start, move || progress.inc(1)));
+        return Ok(folder.into_cues(start, player.roster(), move || progress.inc(1)));
     }
     if is_scenario(input) {
         return scenario::open(input, start);

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Context, ensure};
 use code15_asr::Recognizer;
 use code15_journal::{Batch, Journal, Stage};
-use code15_phrasebook::Phrasebook;
+use code15_phrasebook::{Phrasebook, Roster};
 use code15_watch::{Radio, Watch};
 use jiff::Timestamp;
 
@@ -45,6 +45,10 @@ impl Player {
             store: None,
             screen,
         })
+    }
+
+    pub fn roster(&self) -> Arc<Roster> {
+        self.watch.roster().clone()
     }
 
     /// Also keeps events and audio for the QA desk. Timers and open alerts are not kept.

@@ -99,7 +99,7 @@ impl Trial {
                 heard.was_keyed = true;
                 heard.radio_ids.extend(transmission.radio_id.map(String::from));
             }
-            Report::Keyed { .. } | Report::Unkeyed { .. } => {}
+            Report::Keyed { .. } | Report::Draft { .. } | Report::Unkeyed { .. } => {}
         }
     }
 
