@@ -18,9 +18,12 @@ pub use receiver::{Delivery, Receiver};
 /// Long enough for a loaded machine. Only a failing test waits this long.
 pub const PATIENCE: Duration = Duration::from_secs(120);
 
-/// The binary, on one recognition thread because tests run side by side.
+/// The binary, or the one that `CODE15_BINARY` names, such as an installed package's. It has one
+/// recognition thread, because tests run side by side.
 pub fn code15() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_code15"));
+    let mut command = Command::new(
+        std::env::var_os("CODE15_BINARY").unwrap_or(env!("CARGO_BIN_EXE_code15").into()),
+    );
     command
         .env("CODE15_MODEL_SOURCE", "package")
         .env("CODE15_THREADS", "1")

@@ -54,7 +54,8 @@ pub(super) fn tail_start(tape: &Tape, end: u64) -> Option<u64> {
     let tail_db = tape.mean_db(edge - NOISE..edge);
     let before = tape.span(edge.saturating_sub(LONGEST_TAIL)..edge);
     let (last, frame) = before.rev().find(|(_, f)| (f.level_db - tail_db).abs() > TAIL_RISE_DB)?;
-    (frame.level_db < tail_db && is_noise(tape, last + 1..edge)).then_some(last + 1)
+    // A level is the mean of three frames, so it rises that much after the tail begins.
+    (frame.level_db < tail_db && is_noise(tape, last + 1..edge)).then_some(last.saturating_sub(1))
 }
 
 pub(super) fn ends_in_noise(tape: &Tape) -> bool {
