@@ -18,10 +18,12 @@ const LONGEST_STRETCH: usize = 10 * SECOND;
 /// The least windows, in encoder positions. Below 256 accuracy falls away.
 const NARROW_WINDOW: usize = 256;
 const WIDE_WINDOW: usize = 384;
+/// In this much hiss, denoised speech is the first view. Elsewhere it is the second.
+const DENOISE_FIRST: f32 = 0.9;
+/// A draft ends sooner after the last syllable, so with these odds of 15 it is not trusted.
+const DOUBTFUL_DRAFT: Range<f32> = -4.0..2.0;
 /// Odds of 15 between these get a second view.
-const CLOSE_ODDS: Range<f32> = -0.6..1.5;
-/// What two views together must give a Code 15. A "code 50" in hiss has reached 1.0.
-const TWO_VIEW_ODDS: f32 = 1.2;
+const CLOSE_ODDS: Range<f32> = -1.0..2.0;
 /// Whisper's estimate of no speech, above which a few weak words are taken for noise.
 const NO_SPEECH: f32 = 0.5;
 /// Syllables a second under which a transcript may have left something out.
@@ -113,7 +115,9 @@ impl Recognizer {
     ) {
         let channel = self.channel(phrasebook, roster);
         let usual = self.replace_pause(Box::new(is_wanted));
-        let transcript = self.transcribe(&samples, &channel).ok();
+        let transcript = self.transcribe(&samples, &channel).ok().filter(|transcript| {
+            !transcript.odds_of_15.is_some_and(|odds| DOUBTFUL_DRAFT.contains(&odds))
+        });
         drop(self.replace_pause(usual));
         self.draft =
             transcript.map(|transcript| Draft { samples, lexicon: channel.lexicon, transcript });
@@ -146,22 +150,24 @@ impl Recognizer {
         let decode = |views: &mut [View]| {
             guided::decode(views, self.model.vocabulary(), &channel.lexicon, stretch)
         };
-        let mut views = vec![View::new(first, speech, window(speech.len(), NARROW_WINDOW))?];
+        let cleaned = || gate::levelled(denoised(speech)).unwrap_or_else(|| speech.to_vec());
+        let in_hiss = stretch.hiss >= DENOISE_FIRST;
+        let likelier = if in_hiss { &cleaned() } else { speech };
+        let mut views = vec![View::new(first, likelier, window(speech.len(), NARROW_WINDOW))?];
         let transcript = decode(&mut views)?;
         let before = channel.verified(&transcript);
         if !is_in_doubt(&transcript, &before, stretch.seconds) {
             return Ok(transcript);
         }
         tracing::trace!(first = transcript.text(), "taking a second view");
-        views.push(wide_view(second, &denoised(speech))?);
+        let other = if in_hiss { speech } else { &cleaned() };
+        views.push(wide_view(second, other)?);
         let mut reconsidered = decode(&mut views)?;
         if reconsidered.is_like_noise() && views[0].whisper.chance_of_no_speech()? > NO_SPEECH {
             return Ok(Transcript::default());
         }
         let after = channel.verified(&reconsidered);
-        let is_upheld = before.named() == after.named()
-            && reconsidered.odds_of_15.is_some_and(|odds| odds >= TWO_VIEW_ODDS);
-        reconsidered.nearly_safe |= after.has(CODE_15) && !is_upheld;
+        reconsidered.is_unclear |= after.has(CODE_15) && before.named() != after.named();
         // An alarm that either decoding heard stands.
         Ok(if before.has(CODE_200) && !after.has(CODE_200) { transcript } else { reconsidered })
     }
@@ -226,7 +232,7 @@ impl Channel<'_> {
         }
         let reading = self.phrasebook.read(&transcript.text(), self.roster);
         let heard = reading.verify(|claim| verify::support(claim, transcript));
-        if transcript.cut_short || transcript.nearly_safe { heard.in_doubt() } else { heard }
+        if transcript.cut_short || transcript.is_unclear { heard.in_doubt() } else { heard }
     }
 }
 

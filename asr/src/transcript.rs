@@ -76,8 +76,8 @@ pub(crate) struct Transcript {
     pub cut_short: bool,
     /// A code was written as another number, but might have been 200.
     pub nearly_alarm: bool,
-    /// A code was written as another number, but might have been 15.
-    pub nearly_safe: bool,
+    /// A code that was not written as 15 might have been, or two views differ on who said it.
+    pub is_unclear: bool,
     /// The odds that the first code is 15, whatever was written.
     pub odds_of_15: Option<f32>,
 }
@@ -153,7 +153,8 @@ impl Transcript {
     pub fn append(&mut self, next: Transcript) {
         self.pieces.extend(next.pieces);
         self.cut_short |= next.cut_short;
-        self.nearly_safe |= next.nearly_safe;
+        self.is_unclear |= next.is_unclear;
+        self.odds_of_15 = self.odds_of_15.or(next.odds_of_15);
     }
 }
 

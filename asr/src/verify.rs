@@ -1,12 +1,12 @@
 //! How much evidence each claim needs. `docs/recognition.md` says how these limits were set.
 
+use crate::guided::FAINTEST_CODE;
 use crate::transcript::{Evidence, Part, Transcript};
 use code15_phrasebook::{Claim, ClaimKind, Support};
 
 /// The odds that a proof's number needs against all other numbers together.
-const PROOF_NUMBER_ODDS: f32 = 0.5;
-/// How far "code" may trail whisper's own choice of word.
-const PROOF_CODE_REGRET: f32 = 3.5;
+const PROOF_NUMBER_ODDS: f32 = 0.4;
+
 /// The odds that a proof needs against a negation that was passed over, just before it or just after.
 const PROOF_NEGATION_ODDS: f32 = 1.5;
 /// A proof without a number, such as "transporting", rests on its words alone.
@@ -45,9 +45,9 @@ pub(crate) fn support(claim: &Claim, transcript: &Transcript) -> Support {
         ClaimKind::CallSign => evidence.number_odds >= UNIT_ODDS && evidence.word_odds >= UNIT_ODDS,
         ClaimKind::Proof => {
             let words_hold = match has_number {
-                true => {
-                    pieces.first().is_some_and(|word| word.evidence.regret <= PROOF_CODE_REGRET)
-                }
+                true => pieces
+                    .first()
+                    .is_some_and(|word| word.evidence.log_probability >= FAINTEST_CODE),
                 false => {
                     evidence.log_probability >= PROOF_LOG_PROBABILITY_A_PIECE * pieces.len() as f32
                 }

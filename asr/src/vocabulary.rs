@@ -14,8 +14,6 @@ pub(crate) struct Vocabulary {
     values: HashMap<Token, u32>,
     /// The numbers that start a word, then those that carry one on.
     numbers: [Vec<Token>; 2],
-    /// "Ten" to "ninety", in letters.
-    pub spelt_numbers: Vec<Token>,
     /// Plain words and their parts, and the end.
     pub words: Vec<Token>,
     /// What may stand in an English transcript besides. Brackets and notes of music may not, nor a
@@ -31,7 +29,7 @@ impl Vocabulary {
             group_of: Vec::new(),
             values: HashMap::new(),
             numbers: Default::default(),
-            spelt_numbers: Vec::new(),
+
             words: Vec::new(),
             punctuation: Vec::new(),
             spellings: Vec::new(),
@@ -43,9 +41,7 @@ impl Vocabulary {
             let sound = match value_of(&text) {
                 Some(value) => {
                     vocabulary.values.insert(token, value);
-                    if value >= 10 && !text.contains(|c: char| c.is_ascii_digit()) {
-                        vocabulary.spelt_numbers.push(token);
-                    }
+
                     vocabulary.numbers[usize::from(!starts_word)].push(token);
                     format!("{}{value}", if starts_word { " " } else { "" })
                 }

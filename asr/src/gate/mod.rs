@@ -24,6 +24,8 @@ const FORMANT_DB: f32 = 1.5;
 const MOVEMENT_DB: f32 = 2.0;
 /// Frames kept on each side of speech: a weak consonant looks like hiss.
 const MARGIN: usize = 40;
+/// After the last word there are more, because noise may hide the whole of "-teen" from the gate.
+const LAST_MARGIN: usize = 90;
 /// No vowel holds its pitch exactly for this many frames.
 const SHORTEST_BEEP: usize = 15;
 /// The level that whisper is given, as root mean square.
@@ -60,7 +62,10 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
     if !stretches.any(|stretch| stretch.iter().filter(|&&is| is).count() >= LEAST_SPEECH_FRAMES) {
         return None;
     }
-    let kept = widened(&each(&|at, _| moving[at] && !near_pure[at]), MARGIN);
+    let spoken = each(&|at, _| moving[at] && !near_pure[at]);
+    let mut kept = widened(&spoken, MARGIN);
+    let last = spoken.iter().rposition(|&is| is)?;
+    kept.iter_mut().skip(last).take(LAST_MARGIN).for_each(|is| *is = true);
     let beep = widened(&beep, 4);
     let pieces = samples.chunks(HOP).enumerate().filter(|(at, _)| kept[*at]);
     levelled(
@@ -128,7 +133,7 @@ pub(crate) fn stretches(mut speech: &[f32], longest: usize) -> Vec<&[f32]> {
 }
 
 /// Without any offset, and at [`LEVEL`]. `None` for digital silence.
-fn levelled(mut samples: Vec<f32>) -> Option<Vec<f32>> {
+pub(crate) fn levelled(mut samples: Vec<f32>) -> Option<Vec<f32>> {
     let count = samples.len() as f64;
     let offset = samples.iter().map(|&sample| f64::from(sample)).sum::<f64>() / count;
     let power =

@@ -1,7 +1,7 @@
 //! "Code" and its number: the two words on which a verdict turns.
 
 use super::views::Next;
-use super::{Decoded, Decoder, KNOWN_CALLER};
+use super::{Decoded, Decoder, KNOWN_CALLER, MESSAGE};
 use crate::transcript::Part;
 use crate::vocabulary::Token;
 
@@ -15,9 +15,10 @@ const LEAN_TO_HELP: f32 = 1.5;
 const NOT_15: f32 = -2.0;
 /// A number that 200 trails by less than this is worth a second view.
 const NEARLY_200: f32 = 3.5;
-/// Added to the odds of 16, without hiss and in it. Whisper expects 15 far more, and hiss hides the
-/// "s" that tells them apart.
-const LEAN_TO_16: [f32; 2] = [0.5, 3.5];
+/// Straight after a call sign, whisper often runs "code" into its neighbours. It is taken down to
+/// this log probability if 15 or 200 follows. "Bed fifteen" in noise has reached -5.9, and a bare
+/// "fifteen" -8.4.
+pub(crate) const FAINTEST_CODE: f32 = -5.2;
 
 impl Decoder<'_, '_> {
     /// Takes "code" and whichever number the audio favours, if its regret is within `allowance`
@@ -31,8 +32,9 @@ impl Decoder<'_, '_> {
         };
         let from_known_unit = self.transcript.has(Part::CallSign);
         let opens_message = from_known_unit && allowance > KNOWN_CALLER.code;
+        let follows_call_sign = from_known_unit && allowance >= MESSAGE.code;
         let value = vocabulary.value(next.best);
-        // A bare "fifteen" must never be given the "code" that it lacks.
+        // A bare "fifteen" is given no "code" unless one can be heard before it.
         let allowance = if value.is_some() { 0.0 } else { allowance };
         let allowance_for_alarm = match value {
             Some(200) if opens_message => f32::INFINITY,
@@ -41,7 +43,8 @@ impl Decoder<'_, '_> {
             _ => allowance,
         };
         let regret = self.scorer.regret(next, code);
-        if regret > allowance_for_alarm.min(to_beat) {
+        let is_audible = follows_call_sign && self.scorer.log_chance(next, code) >= FAINTEST_CODE;
+        if regret > to_beat || (regret > allowance_for_alarm && !is_audible) {
             return Ok(false);
         }
         let code = next.likeliest(vocabulary.alike(code));
@@ -57,9 +60,9 @@ impl Decoder<'_, '_> {
             return Ok(true);
         }
         let is_alarm = from_known_unit && self.hears_200(code, &after, regret > BENT_CODE)?;
+        let odds_of_15 = self.scorer.odds_of_15(&words, self.stretch.hiss)?;
         let lead = |number| self.scorer.weigh(&after, number).number_lead;
         let lean = if from_known_unit { LEAN_TO_HELP } else { 0.0 };
-        let odds_of_15 = self.odds_of_15(&after, safe);
         let number = match after.likeliest(vocabulary.numbers_like(safe)) {
             _ if is_alarm || lead(alarm) > -lean => alarm,
             _ if odds_of_15 > 0.0 => safe,
@@ -67,13 +70,17 @@ impl Decoder<'_, '_> {
             likeliest => likeliest,
         };
         let nearly_alarm = number != alarm && lead(alarm) > -NEARLY_200;
-        if !is_alarm && (regret > allowance || self.scorer.regret(&after, number) > NUMBER_REGRET) {
+        let is_faint_reply = is_audible && (number == alarm || odds_of_15 > NOT_15);
+        if !is_alarm
+            && ((regret > allowance && !is_faint_reply)
+                || self.scorer.regret(&after, number) > NUMBER_REGRET)
+        {
             return Ok(false);
         }
-        tracing::trace!(odds_of_15, views = self.scorer.views.len());
+
         self.transcript.odds_of_15.get_or_insert(odds_of_15);
         self.transcript.nearly_alarm |= nearly_alarm;
-        self.transcript.nearly_safe |= number != safe && odds_of_15 > NOT_15;
+        self.transcript.is_unclear |= number != safe && odds_of_15 > NOT_15;
         self.take_token(next, code, Part::Code);
         self.take_token(&after, after.likeliest(vocabulary.alike(number)), Part::CodeNumber);
         if let Some(piece) =
@@ -82,29 +89,6 @@ impl Decoder<'_, '_> {
             piece.evidence.number_odds = odds_of_15;
         }
         Ok(true)
-    }
-
-    /// The mean of two readings of the same step: "15" against all numbers, and "fifteen" against
-    /// the other numbers in letters. The second depends less on whisper's taste for round figures.
-    fn odds_of_15(&self, next: &Next, fifteen: Token) -> f32 {
-        let vocabulary = self.scorer.vocabulary;
-        let lean_to_16 = LEAN_TO_16[0] + (LEAN_TO_16[1] - LEAN_TO_16[0]) * self.stretch.hiss;
-        let odds_among = |numbers: &[Token]| {
-            let chance = |wanted: fn(u32) -> bool| {
-                let tokens = numbers
-                    .iter()
-                    .copied()
-                    .filter(|&token| vocabulary.value(token).is_some_and(wanted));
-                next.log_chance(tokens.collect::<Vec<_>>())
-            };
-            let sixteen = chance(|number| number == 16) + lean_to_16;
-            chance(|number| number == 15)
-                - (sixteen.exp() + chance(|number| !matches!(number, 15 | 16)).exp()).ln()
-        };
-        let in_letters = odds_among(&vocabulary.spelt_numbers);
-        let in_any_form = odds_among(vocabulary.numbers_like(fifteen));
-        // Letters know nothing of 51 or 150, so they may not outvote a plain "no".
-        ((in_any_form + in_letters) / 2.0).min(in_any_form + 1.0)
     }
 
     /// "Go 200" or "cold 200", but not "room 200": one word with the sound of "code", then 200.

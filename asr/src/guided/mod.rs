@@ -5,11 +5,13 @@
 //! does not object too much. Elsewhere whisper chooses freely. It never leans towards 15.
 
 mod code;
+mod fifteen;
 mod lexicon;
 mod repeats;
 mod search;
 mod views;
 
+pub(crate) use code::FAINTEST_CODE;
 pub(crate) use lexicon::Lexicon;
 pub(crate) use views::View;
 
@@ -69,6 +71,9 @@ pub(crate) fn decode(
         decoder.take_dispatch()?;
     }
     loop {
+        if decoder.take_message()? {
+            continue;
+        }
         let next = decoder.scorer.next(&decoder.words)?;
         if repeats::is_looping(&decoder.transcript, vocabulary.text(next.best), seconds) {
             break;
@@ -122,6 +127,26 @@ impl<'a> Decoder<'a, '_> {
         }
         self.take(dispatch, Part::Dispatch);
         Ok(())
+    }
+
+    /// After a call sign whisper may end the sentence, or go on with its number, and then misses
+    /// the message. After a comma it listens for one.
+    fn take_message(&mut self) -> Decoded<bool> {
+        if self.transcript.pieces.last().is_none_or(|last| last.part != Part::CallSign) {
+            return Ok(false);
+        }
+        let before = self.scorer.next(&self.words)?;
+        if self.scorer.lexicon.negations.contains(&before.best) {
+            return Ok(false);
+        }
+        self.take_token(&before, self.scorer.vocabulary.tokenize(",")[0], Part::Free);
+        let next = self.scorer.next(&self.words)?;
+        let is_taken = self.take_expected(&next)?;
+        if !is_taken {
+            self.words.pop();
+            self.transcript.pieces.pop();
+        }
+        Ok(is_taken)
     }
 
     fn allowance(&self) -> &'static Allowance {
@@ -216,6 +241,15 @@ impl<'a> Decoder<'a, '_> {
         let vocabulary = self.scorer.vocabulary;
         let after = self.transcript.pieces.last().map(|last| last.part);
         let mut token = next.best;
+        // "Two zero zero" comes out as 200, and then its zeros again.
+        let is_200 = self.transcript.pieces.last().is_some_and(|last| last.text == " 200");
+        if after == Some(Part::CodeNumber)
+            && is_200
+            && vocabulary.text(token).bytes().all(|byte| byte == b'0')
+        {
+            self.words.push(token);
+            return Ok(());
+        }
         let glue: &[&str] = match after {
             Some(Part::CallSign) => &["-", ".", ":"],
             Some(Part::CodeNumber) => &["-"],
