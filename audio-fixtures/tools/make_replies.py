@@ -125,13 +125,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--utterances", type=int, default=300, help="in each part; 4 clips each")
+    parser.add_argument("--first", type=int, default=0, help="an utterance's number is its seed")
+    parser.add_argument("--part", choices=ROSTERS, help="make only this part")
     arguments = parser.parse_args()
-    for part, roster in ROSTERS.items():
+    for part in [arguments.part] if arguments.part else ROSTERS:
+        roster = ROSTERS[part]
         folder = arguments.folder / part
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "roster.csv").write_text("unit\n" + "".join(f"{unit}\n" for unit, _ in roster))
         with (folder / "manifest.jsonl").open("w", buffering=1) as manifest:
-            for number in range(arguments.utterances):
+            for number in range(arguments.first, arguments.first + arguments.utterances):
                 for label in make_utterance(folder, part, number):
                     manifest.write(json.dumps(label) + "\n")
         print(f"{folder}: {4 * arguments.utterances} clips")

@@ -21,7 +21,7 @@ libfuzzer_sys::fuzz_target!(|script: &[u8]| {
             receiver.handle(control);
             Vec::new()
         };
-        let audio = match step % 12 {
+        let audio = match step % 14 {
             0 => vec![0.0; length],
             1 => (0..length).map(|_| noise()).collect(),
             2 => mdc::Packet { op: a % 3, arg: a, unit }.to_audio(SAMPLE_RATE),
@@ -33,12 +33,16 @@ libfuzzer_sys::fuzz_target!(|script: &[u8]| {
             8 => control(Control::TalkerStarted(RadioId::mdc(unit))),
             9 => control(Control::TalkerEnded(RadioId::mdc(unit))),
             10 => control(Control::AudioLost),
+            11 => control(Control::TalkerChanged),
+            12 => control(Control::BusyUnknown),
             _ => {
                 receiver.finish();
                 Vec::new()
             }
         };
         receiver.push(&audio[..audio.len().saturating_sub(usize::from(cut) * 4)]);
+        receiver.draft();
+        receiver.is_in_mid_speech();
     }
     receiver.finish();
     assert_eq!(receiver.keyed_since(), None);

@@ -30,7 +30,7 @@ fn in_chromium(file: &str) {
     let output = Command::new("node")
         .current_dir(repository(""))
         .args(["--test", &format!("tests/console/browser/{file}")])
-        .env("CODE15_BINARY", env!("CARGO_BIN_EXE_code15"))
+        .env("CODE15_BINARY", crate::harness::code15().get_program())
         .output()
         .expect("the console's tests need Node, and `npm ci`");
     assert!(output.status.success(), "{}{}", stdout(&output), stderr(&output));

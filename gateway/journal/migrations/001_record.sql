@@ -68,7 +68,6 @@ CREATE TABLE retention (
 
 -- The gateway's working state, which changes in place.
 CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
-CREATE TABLE cursors (name TEXT PRIMARY KEY, seq INTEGER NOT NULL) STRICT;
 CREATE TABLE receipts (key TEXT PRIMARY KEY, stored INTEGER NOT NULL, reply TEXT NOT NULL) STRICT;
 CREATE INDEX receipts_by_age ON receipts (stored);
 CREATE TABLE waiting (link INTEGER PRIMARY KEY, stage TEXT NOT NULL) STRICT;

@@ -1,6 +1,6 @@
 //! One step of the gateway, and the working state that it restores after a restart.
 
-use crate::store::{Sql, bound, count_at, now_ms};
+use crate::store::{Sql, now_ms};
 use crate::{Event, Journal, Recording, Result, Stage, events, recordings};
 
 /// Everything that must reach the disk together.
@@ -78,19 +78,5 @@ impl Journal {
         self.read(|db| {
             db.first("SELECT reply FROM receipts WHERE key = ?", [key], |row| row.get(0))
         })
-    }
-
-    /// The `seq` of the last event that the named outbox delivered.
-    pub fn cursor(&self, name: &str) -> Result<Option<u64>> {
-        self.read(|db| {
-            db.first("SELECT seq FROM cursors WHERE name = ?", [name], |row| count_at(row, 0))
-        })
-    }
-
-    pub fn set_cursor(&self, name: &str, seq: u64) -> Result<()> {
-        self.write(|db| {
-            db.run("INSERT OR REPLACE INTO cursors VALUES (?, ?)", (name, bound(seq)))
-        })?;
-        Ok(())
     }
 }

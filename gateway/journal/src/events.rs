@@ -106,13 +106,6 @@ impl Journal {
         self.read(|db| db.all(sql, (bound(seq), bound(limit)), read_event))
     }
 
-    /// The `seq` of the event with this CloudEvents ID.
-    pub fn seq_of(&self, id: &str) -> Result<Option<u64>> {
-        self.read(|db| {
-            db.first("SELECT seq FROM events WHERE id = ?", [id], |row| count_at(row, 0))
-        })
-    }
-
     /// An incident's events, with those of the transmissions that they cite, in time order.
     pub fn incident_events(&self, incident: &str) -> Result<Vec<Event>> {
         let sql = "SELECT seq, json FROM events

@@ -1,8 +1,8 @@
 //! The durable record: events, audio, reviews and users, in one SQLite file.
 //!
 //! The gateway hands [`Journal::commit`] a [`Batch`], which is on disk, whole or not at all,
-//! when the call returns. What was heard and done is append-only and hash-chained; timers,
-//! cursors and accounts change in place. Every call blocks.
+//! when the call returns. What was heard and done is append-only and hash-chained; timers
+//! and accounts change in place. Every call blocks.
 
 mod audit;
 mod batch;

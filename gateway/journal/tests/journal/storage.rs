@@ -28,17 +28,15 @@ fn a_batch_is_all_there_after_reopening() {
     let Folder { dir, journal } = Folder::new();
     let batch = full_batch();
     journal.commit(&batch).unwrap();
-    journal.set_cursor("cad", 1).unwrap();
     drop(journal);
 
     let journal = Journal::open(dir.path()).unwrap();
     assert_eq!(journal.events_after(0, usize::MAX).unwrap(), batch.events);
     assert_eq!(journal.events_after(1, 10).unwrap(), batch.events[1..]);
     assert_eq!(journal.events_after(u64::MAX, 10).unwrap(), []);
-    assert_eq!((journal.last_seq().unwrap(), journal.seq_of("5").unwrap()), (5, Some(5)));
+    assert_eq!(journal.last_seq().unwrap(), 5);
     assert_eq!(journal.state().unwrap(), [pair("b", "2")]);
     assert_eq!(journal.receipt("key").unwrap().as_deref(), Some("reply"));
-    assert_eq!((journal.cursor("cad").unwrap(), journal.cursor("new").unwrap()), (Some(1), None));
     assert_eq!(journal.waiting(Stage::Verdict, 10).unwrap(), batch.recordings);
     assert_eq!(journal.waiting_ids(Stage::Record).unwrap(), []);
 }

@@ -70,7 +70,7 @@ pub async fn report(State(api): State<Api>) -> impl IntoResponse {
     let lost = channels.iter().map(|channel| (&channel.name, channel.lost_samples as f64));
     page.family("channel_lost_samples_total", "Samples lost to overruns.", "channel", lost);
 
-    page.describe("verdict_seconds", "histogram", "From the end of a transmission to its verdict.");
+    page.describe("verdict_seconds", "histogram", "From the queue to the verdict.");
     for (bound, count) in VERDICT_BUCKETS_SECONDS.into_iter().zip(counts.verdicts_within) {
         let bound = if bound.is_finite() { bound.to_string() } else { "+Inf".into() };
         page.sample(&format!("verdict_seconds_bucket{{le=\"{bound}\"}}"), count as f64);
