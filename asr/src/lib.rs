@@ -3,6 +3,7 @@
 //! `docs/recognition.md` follows a transmission through these modules.
 
 pub mod audio;
+mod beam;
 mod denoise;
 mod gate;
 mod guided;

@@ -3,9 +3,9 @@
 use crate::audio::{SAMPLE_RATE, decode_clip};
 use crate::denoise::denoised;
 use crate::guided::{self, Lexicon, Stretch, View};
-use crate::transcript::{Evidence, Part, Piece, Transcript};
+use crate::transcript::{Part, Piece, Transcript};
 use crate::whisper::{FULL_WINDOW, Model, POSITIONS_PER_SECOND, Pause, RecognitionError, Whisper};
-use crate::{gate, verify};
+use crate::{beam, gate, verify};
 use code15_phrasebook::{CODE_15, CODE_200, Heard, Phrasebook, Roster, Verdict};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,6 +15,10 @@ const SECOND: usize = SAMPLE_RATE as usize;
 /// Encoding costs more than in proportion to length, and cannot be paused, so longer speech is
 /// heard in stretches.
 const LONGEST_STRETCH: usize = 10 * SECOND;
+/// Whisper's 30 s, less enough silence to show the end.
+const LONGEST_IN_FULL_WINDOW: usize = 28 * SECOND;
+/// Whisper's times are rough, so this much may seem to follow its last word.
+const LONGEST_TAIL: usize = 2 * SECOND;
 /// The least windows, in encoder positions. Below 256 accuracy falls away.
 const NARROW_WINDOW: usize = 256;
 const WIDE_WINDOW: usize = 384;
@@ -180,28 +184,32 @@ impl Recognizer {
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
-        let Some(speech) = gate::speech(samples) else {
-            return Ok(Heard::no_speech());
-        };
         let channel = self.channel(phrasebook, roster);
-        // A short call from a known unit gains more from the roster than from a beam search.
-        let is_known_call = speech.len() <= LONGEST_STRETCH
-            && self.hear_stretch(&speech, true, &channel)?.has(Part::CallSign);
         let (whisper, vocabulary) = (&mut self.whispers[0], self.model.vocabulary());
-        let transcript = if is_known_call {
-            let views = &mut [View::new(whisper, &speech, FULL_WINDOW)?];
-            guided::decode(views, vocabulary, &channel.lexicon, stretch(&speech, true))?
-        } else {
-            let piece = |(token, probability): (_, f32)| Piece {
-                text: vocabulary.text(token).into(),
-                part: Part::Free,
-                evidence: Evidence { log_probability: probability.ln(), ..Evidence::NONE },
-            };
-            Transcript {
-                pieces: whisper.transcribe(&speech)?.into_iter().map(piece).collect(),
-                ..Default::default()
+        let speech = gate::speech(samples).unwrap_or_default();
+        let (mut transcript, mut rest) = (Transcript::default(), &speech[..]);
+        while !rest.is_empty() {
+            let part = gate::stretches(rest, LONGEST_IN_FULL_WINDOW)[0];
+            let view = View::new(whisper, part, FULL_WINDOW)?;
+            // A short call from a known unit gains more from the roster than from a beam search.
+            if speech.len() <= LONGEST_STRETCH && part.len() == speech.len() {
+                let call =
+                    guided::decode(&mut [view], vocabulary, &channel.lexicon, stretch(part, true))?;
+                if call.has(Part::CallSign) {
+                    transcript = call;
+                    break;
+                }
             }
-        };
+            let (words, reached) = beam::decode(whisper, vocabulary, part.len())?;
+            if transcript.pieces.is_empty() || !words.is_like_noise() {
+                transcript.append(words);
+            }
+            // Whisper may stop before the speech does.
+            let has_more = reached >= SECOND
+                && part.len() - reached > LONGEST_TAIL
+                && gate::speech(&part[reached..]).is_some();
+            rest = &rest[if has_more { reached } else { part.len() }..];
+        }
         Ok(channel.verified(&transcript).in_doubt())
     }
 

@@ -29,7 +29,6 @@ impl Vocabulary {
             group_of: Vec::new(),
             values: HashMap::new(),
             numbers: Default::default(),
-
             words: Vec::new(),
             punctuation: Vec::new(),
             spellings: Vec::new(),
@@ -41,7 +40,6 @@ impl Vocabulary {
             let sound = match value_of(&text) {
                 Some(value) => {
                     vocabulary.values.insert(token, value);
-
                     vocabulary.numbers[usize::from(!starts_word)].push(token);
                     format!("{}{value}", if starts_word { " " } else { "" })
                 }

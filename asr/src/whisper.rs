@@ -76,7 +76,7 @@ impl Model {
         &self.0.vocabulary
     }
 
-    /// What the decoder is given before the first word: "transcribe English, without timestamps".
+    /// What the decoder is given before the first word: "transcribe English".
     /// There is never a prompt: on bad audio it comes back as the transcript, and it bends numbers.
     fn opening(&self) -> Vec<Token> {
         let context = &self.0.context;
@@ -84,7 +84,6 @@ impl Model {
         if context.is_multilingual() {
             tokens.extend([context.token_lang(0), context.token_transcribe()]);
         }
-        tokens.push(context.token_not());
         tokens
     }
 }
@@ -116,7 +115,9 @@ impl Whisper {
         wait(&self.pause)?;
         // Only `full` can set the window. Told to stop after 100 ms, it makes the spectrogram,
         // sets the window, and returns before it encodes or decodes anything.
-        let mut parameters = self.parameters(SamplingStrategy::Greedy { best_of: 1 });
+        let mut parameters = FullParams::new(SamplingStrategy::Greedy { best_of: 1 });
+        parameters.set_n_threads(self.threads as i32);
+        parameters.set_print_progress(false);
         parameters.set_audio_ctx(positions as i32);
         parameters.set_duration_ms(100);
         self.state.full(parameters, samples)?;
@@ -127,7 +128,19 @@ impl Whisper {
     /// The logits of each text token, and of the end, after the words so far.
     pub fn logits_after(&mut self, words: &[Token]) -> Result<&[f32], RecognitionError> {
         let end = self.model.vocabulary().end();
-        Ok(&self.decode(&[&self.model.opening(), words].concat())?[..=end as usize])
+        let without_times = [self.model.0.context.token_not()];
+        Ok(&self.decode(&[&self.model.opening(), &without_times[..], words].concat())?
+            [..=end as usize])
+    }
+
+    /// The token for the clip's start. The times of later positions follow it, in order.
+    pub fn first_time(&self) -> Token {
+        self.model.0.context.token_beg()
+    }
+
+    /// The logits of every token, in a transcript that has a time before and after each sentence.
+    pub fn timed_logits_after(&mut self, tokens: &[Token]) -> Result<&[f32], RecognitionError> {
+        self.decode(&[&self.model.opening(), tokens].concat())
     }
 
     /// Whisper's own estimate that the clip holds no speech.
@@ -155,46 +168,6 @@ impl Whisper {
         self.state.decode(&[last], before.len(), self.threads)?;
         self.decoded.extend(&tokens[kept..]);
         Ok(self.state.get_logits()?)
-    }
-
-    /// Whisper's standard transcription: the full window, a beam search, and a retry when it loops.
-    /// Gives each token's text and probability.
-    pub fn transcribe(&mut self, samples: &[f32]) -> Result<Vec<(Token, f32)>, RecognitionError> {
-        extern "C" fn between_steps(pause: *mut std::ffi::c_void) -> bool {
-            // SAFETY: this is the pointer given below, to a `Pause` that outlives the call to `full`.
-            #[allow(unsafe_code)]
-            wait(unsafe { &*pause.cast::<Pause>() }).is_err()
-        }
-        let pause = self.pause.clone();
-        wait(&pause)?;
-        let mut parameters =
-            self.parameters(SamplingStrategy::BeamSearch { beam_size: 5, patience: -1.0 });
-        parameters.set_suppress_nst(true);
-        // Two retries at most, which bounds the work.
-        parameters.set_temperature_inc(0.4);
-        // SAFETY: the callback only reads `pause`, on this thread. The safe wrapper that whisper-rs
-        // offers casts a capturing closure to the wrong type.
-        #[allow(unsafe_code)]
-        unsafe {
-            parameters.set_abort_callback(Some(between_steps));
-            parameters.set_abort_callback_user_data((&raw const pause).cast_mut().cast());
-        }
-        self.decoded.clear();
-        self.state.full(parameters, samples)?;
-        let mut tokens = Vec::new();
-        for segment in self.state.as_iter() {
-            let all = (0..segment.n_tokens()).filter_map(|at| segment.get_token(at));
-            tokens.extend(all.map(|token| (token.token_id(), token.token_probability())));
-        }
-        tokens.retain(|&(token, _)| token < self.model.vocabulary().end());
-        Ok(tokens)
-    }
-
-    fn parameters(&self, strategy: SamplingStrategy) -> FullParams<'static, 'static> {
-        let mut parameters = FullParams::new(strategy);
-        parameters.set_n_threads(self.threads as i32);
-        parameters.set_print_progress(false);
-        parameters
     }
 }
 

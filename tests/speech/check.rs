@@ -141,3 +141,27 @@ fn the_thorough_stage_keeps_the_verdict_and_does_not_repeat_itself() {
         ["code", "15"]
     );
 }
+
+#[test]
+fn the_thorough_stage_hears_a_call_longer_than_its_window_to_the_end() {
+    let folder = tempfile::tempdir().unwrap();
+    let said = [
+        ("profiles/unfounded", "unfounded"),
+        ("profiles/closer-unit", "minutes"),
+        ("profiles/miss-hot-and-cold", "touch"),
+        ("profiles/downgrading", "weather"),
+        ("profiles/miss-found", "oxygen"),
+        ("profiles/cancelled-by-family", "family"),
+        ("profiles/miss-on-scene", "contact"),
+        ("profiles/cancel-ambulance", "paramedics"),
+        ("code-15-and-more", "loading"),
+        ("code-200", "200"),
+    ];
+    let clips = said.map(|(name, _)| clip(name));
+    let call = sox(&clips.each_ref().map(PathBuf::as_path), folder.path().join("call.wav"), "");
+    let line = &findings(check("Medic 21").arg("--thorough").arg(call))[0];
+    let words = code15_phrasebook::plain_words(line["transcript"].as_str().unwrap());
+    let mut rest = words.iter();
+    assert!(said.iter().all(|(_, word)| rest.any(|heard| heard == word)), "{line}");
+    assert_eq!(words.iter().filter(|word| *word == "oxygen").count(), 1, "{line}");
+}
