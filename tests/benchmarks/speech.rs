@@ -1,6 +1,6 @@
 //! Recognition under load.
 
-use std::thread::scope;
+use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
 
 use jiff::Timestamp;
@@ -29,7 +29,11 @@ fn replies_a_second(gateway: &Gateway) -> f64 {
     const REPLIES: u32 = 40;
     let started = Instant::now();
     (0..REPLIES).for_each(|_| upload(gateway, clip("code-15")));
-    gateway.wait_for_metric("queued_transmissions", 0.0);
+    // Asking takes processor time from the workers, so it is rare until the queue is nearly empty.
+    while let waiting @ 1.0.. = gateway.metric("queued_transmissions") {
+        assert!(started.elapsed() < Duration::from_secs(300), "the workers have stalled");
+        sleep(Duration::from_millis(50).mul_f64(waiting));
+    }
     f64::from(REPLIES) / started.elapsed().as_secs_f64()
 }
 

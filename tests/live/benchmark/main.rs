@@ -157,7 +157,12 @@ impl Sent {
         }
         let mut delays = arrived();
         delays.sort();
-        let [p50, p99] = [50, 99].map(|rank| delays[(delays.len() * rank).div_ceil(100) - 1]);
-        format!("p50 {p50:.0?}, p99 {p99:.0?} ({} of {} arrived)", delays.len(), self.0.len())
+        let [p50, p90, p99] =
+            [50, 90, 99].map(|rank| delays[(delays.len() * rank).div_ceil(100) - 1].as_millis());
+        format!(
+            "p50 {p50} ms, p90 {p90} ms, p99 {p99} ms ({} of {} arrived)",
+            delays.len(),
+            self.0.len()
+        )
     }
 }
