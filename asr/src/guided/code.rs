@@ -36,10 +36,9 @@ impl Decoder<'_, '_> {
         let value = vocabulary.value(next.best);
         // A bare "fifteen" is given no "code" unless one can be heard before it.
         let allowance = if value.is_some() { 0.0 } else { allowance };
-        let is_misheard = opens_message && value.is_none() && self.is_code_misheard(next.best)?;
         let allowance_for_alarm = match value {
             Some(200) if opens_message => f32::INFINITY,
-            None if is_misheard => f32::INFINITY,
+            None if opens_message && self.is_code_misheard(next.best)? => f32::INFINITY,
             None if from_known_unit => BENT_CODE,
             _ => allowance,
         };
@@ -60,8 +59,7 @@ impl Decoder<'_, '_> {
             self.take(word, Part::Wording);
             return Ok(true);
         }
-        let is_alarm = (from_known_unit && self.hears_200(code, &after, regret > BENT_CODE)?)
-            || (is_misheard && self.ends_call(&[next.best, vocabulary.tokenize(" 200")[0]])?);
+        let is_alarm = from_known_unit && self.hears_200(code, &after, regret > BENT_CODE)?;
         let odds_of_15 = self.scorer.odds_of_15(&words, self.stretch.hiss)?;
         let lead = |number| self.scorer.weigh(&after, number).number_lead;
         let lean = if from_known_unit { LEAN_TO_HELP } else { 0.0 };
@@ -111,16 +109,15 @@ impl Decoder<'_, '_> {
                 && [" 100", " 200", " hundred", "00"]
                     .contains(&self.word_after(&[code, number])?));
         }
-        Ok(vocabulary.value(number) == Some(200)
-            && (!must_end || self.ends_call(&[code, number])?))
-    }
-
-    /// Whether nothing follows `tokens` but the same call for help again.
-    fn ends_call(&mut self, tokens: &[Token]) -> Decoded<bool> {
-        let word = match self.word_after(tokens)? {
-            "," => self.word_after(&[tokens, &self.scorer.vocabulary.tokenize(",")].concat())?,
-            word => word,
-        };
-        Ok(["", ".", "!", "code", "200"].contains(&&*word.trim().to_lowercase()))
+        if vocabulary.value(number) != Some(200) {
+            return Ok(false);
+        }
+        let ends =
+            |word: &str| ["", ".", "!", "code", "200"].contains(&&*word.trim().to_lowercase());
+        Ok(!must_end
+            || match self.word_after(&[code, number])? {
+                "," => ends(self.word_after(&[code, number, vocabulary.tokenize(",")[0]])?),
+                word => ends(word),
+            })
     }
 }
