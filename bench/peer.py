@@ -103,8 +103,12 @@ def compare_words(clips: list[Clip], roster: Path) -> None:
         ("Code15 --thorough", ours),
     ]:
         counts = [word_errors(c["text"], text) for c, text in zip(clips, transcripts, strict=True)]
-        errors, words = map(sum, zip(*counts, strict=True))
-        print(f"{name}: {errors} errors in {words} words, {100 * errors / words:.1f}%")
+        paths = [clip.get("channel", "all") for clip in clips]
+        print(name)
+        for path in sorted({"all", *paths}):
+            chosen = [count for count, on in zip(counts, paths, strict=True) if path in ("all", on)]
+            errors, words = map(sum, zip(*chosen, strict=True))
+            print(f"  {path}: {errors} errors in {words} words, {100 * errors / words:.1f}%")
 
 
 def main() -> None:
