@@ -1,9 +1,10 @@
-"""Plots false alarms against false clears as the least confidence to clear is varied.
+"""Plots false alarms against false clears, as more and more doubt is allowed to clear a check.
 
 Usage: code15 eval MANIFEST --roster CSV --json > results.jsonl; bench/plot.py results.jsonl OUT.svg
 """
 
 import json
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -11,37 +12,40 @@ from typing import Any
 import matplotlib.pyplot as plot
 
 PATHS = {"good paths": ("clear", "digital"), "hard paths": ("noisy", "weak")}
+RULES = ("as shipped", "+ unverified 15", "+ unclear 16 or 50", "+ any 16 or 50")
 
 
-def odds(finding: dict[str, Any]) -> float:
-    """The confidence in a Code 15 from the asked unit, or 0 where none was claimed."""
-    claimed = "code_15" in finding["phrases"] or "code_15 was not verified" in finding["notes"]
-    from_asked = finding["unit"] == finding["label"]["asked"]
-    return float(finding["confidence"]) if claimed and from_asked else 0.0
+def strictest_rule(finding: dict[str, Any]) -> int:
+    """The first of the RULES under which this clip would clear, or one past the last."""
+    asked = re.escape(finding["label"]["asked"])
+    written = re.search(rf"\b{asked}\b.*code (15|16|50)\b", finding["transcript"])
+    if finding["verdict"] == "safe":
+        return 0
+    if written and finding["reason"] == "unclear":
+        return 1 if written[1] == "15" else 2
+    return 3 if written and written[1] != "15" else len(RULES)
 
 
 def main() -> None:
     lines = map(json.loads, Path(sys.argv[1]).read_text().splitlines())
     findings = [line for line in lines if "label" in line]
     plot.rcParams["svg.fonttype"] = "none"
-    figure, axes = plot.subplots(figsize=(6, 3.6), layout="constrained")
-    for (name, paths), style in zip(PATHS.items(), ("-", "--"), strict=True):
+    figure, axes = plot.subplots(figsize=(7, 4), layout="constrained")
+    for (name, paths), style in zip(PATHS.items(), ("o-", "s--"), strict=True):
         clips = [finding for finding in findings if finding["label"]["channel"] in paths]
-        true = [finding for finding in clips if finding["label"]["clears"]]
-        false = [finding for finding in clips if not finding["label"]["clears"]]
-        limits = [step / 100 for step in range(1, 100)]
-        false_clears = [sum(odds(finding) >= limit for finding in false) for limit in limits]
-        alarms = [100 * sum(odds(f) < limit for f in true) / len(true) for limit in limits]
-        (line,) = axes.plot(
-            false_clears, alarms, style, label=f"{name} ({len(false)} must not clear)"
-        )
-        shipped_alarms = 100 * sum(finding["verdict"] != "safe" for finding in true) / len(true)
-        shipped_clears = sum(finding["verdict"] == "safe" for finding in false)
-        axes.plot(shipped_clears, shipped_alarms, "o", color=line.get_color())
-    axes.set(
-        xlabel="False clears (dots: as shipped)", ylabel="True replies that alarm, %", ylim=(0, 100)
-    )
-    axes.xaxis.get_major_locator().set_params(integer=True)
+        true = [strictest_rule(finding) for finding in clips if finding["label"]["clears"]]
+        false = [strictest_rule(finding) for finding in clips if not finding["label"]["clears"]]
+        rules = range(len(RULES))
+        false_clears = [sum(needed <= rule for needed in false) for rule in rules]
+        alarms = [100 * sum(needed > rule for needed in true) / len(true) for rule in rules]
+        axes.plot(false_clears, alarms, style, label=f"{name} ({len(false)} must not clear)")
+        for rule, *point in zip(RULES, false_clears, alarms, strict=True):
+            axes.annotate(rule, (point[0], point[1]), (6, 3), textcoords="offset points", size=8)
+        print(name, "false clears:", false_clears, "alarms, %:", [round(a) for a in alarms])
+    axes.set_xscale("symlog", linthresh=1)
+    axes.set_xticks([0, 1, 10, 100], ["0", "1", "10", "100"])
+    axes.set(xlabel="False clears", ylabel="True replies that alarm, %")
+    axes.set(xlim=(-0.2, 1000), ylim=(0, 100))
     axes.legend()
     figure.savefig(sys.argv[2], metadata={"Date": None})
 
