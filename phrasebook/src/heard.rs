@@ -116,6 +116,12 @@ impl Heard {
         distinct(self.found.iter().filter(|found| !self.has(&found.name)))
     }
 
+    /// Proof phrases that were nearly said, or that the audio did not bear out. They stop nothing
+    /// until a person accepts them.
+    pub fn suggestions(&self) -> Vec<&str> {
+        distinct(self.found.iter().filter(|found| found.is_proof && !self.has(&found.name)))
+    }
+
     pub fn has(&self, phrase: &str) -> bool {
         self.verified(phrase).is_some()
     }

@@ -39,3 +39,5 @@ pub const CODE_15: &str = "code_15";
 pub const CODE_200: &str = "code_200";
 /// The dispatcher's question.
 pub const UNIT_CONTACT: &str = "unit_contact";
+/// A bare "200", or plain words of danger such as "mayday".
+pub const DISTRESS_WORDS: &str = "distress_words";
