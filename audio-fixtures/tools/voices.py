@@ -31,7 +31,7 @@ def say(text: str, voice: str, speed: float = 1.0) -> Samples:
     key = hashlib.sha256(f"{voice}|{speed:.2f}|{text}".encode()).hexdigest()[:24]
     cached = CACHE / "speech" / f"{key}.npy"
     if not cached.exists():
-        rate_hz, raw = _system(text, voice, speed) if ":" in voice else _kokoro(text, voice, speed)
+        rate_hz, raw = (system_voice if ":" in voice else _kokoro)(text, voice, speed)
         speech = resample_poly(raw, RATE_HZ, rate_hz)
         loud = np.flatnonzero(np.abs(speech) > 0.002 * np.abs(speech).max())
         cached.parent.mkdir(parents=True, exist_ok=True)
@@ -42,7 +42,7 @@ def say(text: str, voice: str, speed: float = 1.0) -> Samples:
     return samples
 
 
-def _system(text: str, voice: str, speed: float) -> tuple[int, Samples]:
+def system_voice(text: str, voice: str, speed: float) -> tuple[int, Samples]:
     engine, name = voice.split(":")
     with tempfile.NamedTemporaryFile(suffix=".wav") as out:
         if engine == "flite":
@@ -69,12 +69,18 @@ def _load_kokoro() -> Any:  # noqa: ANN401
     import onnxruntime
     from kokoro_onnx import Kokoro
 
-    model, styles = CACHE / "kokoro.onnx", CACHE / "styles.npz"
-    if not styles.exists():
-        _fetch_kokoro(model, styles)
+    model, styles = kokoro_files()
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = 1
     return Kokoro.from_session(onnxruntime.InferenceSession(model, options), str(styles))
+
+
+def kokoro_files() -> tuple[Path, Path]:
+    """The model and its voices' styles, fetched if the cache lacks them."""
+    model, styles = CACHE / "kokoro.onnx", CACHE / "styles.npz"
+    if not styles.exists():
+        _fetch_kokoro(model, styles)
+    return model, styles
 
 
 def _fetch_kokoro(model: Path, styles: Path) -> None:
