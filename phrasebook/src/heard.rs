@@ -13,6 +13,8 @@ pub(crate) struct Found {
     pub number: Option<u64>,
     #[serde(default)]
     pub is_proof: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub can_be_suggested: bool,
 }
 
 /// What was said in one transmission. Made by [`Reading::verify`](crate::Reading::verify).
@@ -25,6 +27,12 @@ pub struct Heard {
     /// The call signs that stand where a speaker gives their own.
     pub(crate) callers: Vec<Found>,
     pub(crate) found: Vec<Found>,
+    /// Proofs that were nearly said.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) suggested: Vec<String>,
+    /// The number that the speaker gave in place of a call sign.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) short_call_sign: Option<String>,
     pub(crate) by_dispatcher: bool,
     /// The callers might as well be the ones spoken to.
     pub(crate) ambiguous: bool,
@@ -108,18 +116,20 @@ impl Heard {
 
     /// The verified phrases, in order, once each.
     pub fn phrases(&self) -> Vec<&str> {
-        distinct(self.found.iter().filter(|found| found.verified))
+        distinct(self.found.iter().filter(|found| found.verified).map(|found| &found.name))
     }
 
     /// Phrases in the transcript that the audio did not bear out.
     pub fn doubted(&self) -> Vec<&str> {
-        distinct(self.found.iter().filter(|found| !self.has(&found.name)))
+        distinct(self.found.iter().map(|found| &found.name).filter(|name| !self.has(name)))
     }
 
     /// Proof phrases that were nearly said, or that the audio did not bear out. They stop nothing
-    /// until a person accepts them.
+    /// until a person accepts them. A code is never among them: the crew must say it.
     pub fn suggestions(&self) -> Vec<&str> {
-        distinct(self.found.iter().filter(|found| found.is_proof && !self.has(&found.name)))
+        let unproven = self.found.iter().filter(|found| found.can_be_suggested);
+        let all = self.suggested.iter().chain(unproven.map(|found| &found.name));
+        distinct(all.filter(|name| !self.has(name)))
     }
 
     pub fn has(&self, phrase: &str) -> bool {
@@ -133,7 +143,7 @@ impl Heard {
 
     /// The units whose call signs were verified, in order, whether speaking or spoken to.
     pub fn named(&self) -> Vec<&str> {
-        distinct(self.call_signs.iter().filter(|found| found.verified))
+        distinct(self.call_signs.iter().filter(|found| found.verified).map(|found| &found.name))
     }
 
     /// The lowest confidence of any call sign or phrase, from 0 to 1. `None` if there is none.
@@ -176,21 +186,28 @@ impl Heard {
         let found = self.verified(phrase).filter(|found| found.is_proof)?;
         // Words in the dispatcher's form prove nothing for a crew, whichever radio carried them.
         match self.speaker(radio_id, roster) {
-            Speaker::Crew(unit) if !self.by_dispatcher => Some(Proof {
-                unit: unit.name.clone(),
-                phrase: found.name.clone(),
-                confidence: found.confidence,
-            }),
+            Speaker::Crew(unit) if !self.by_dispatcher && self.short_call_sign_fits(unit) => {
+                Some(Proof {
+                    unit: unit.name.clone(),
+                    phrase: found.name.clone(),
+                    confidence: found.confidence,
+                })
+            }
             _ => None,
         }
     }
+
+    /// "Dispatch, 31, code 15" proves nothing for Medic 21, even on its radio.
+    pub(crate) fn short_call_sign_fits(&self, unit: &Unit) -> bool {
+        self.short_call_sign.as_ref().is_none_or(|digits| unit.has_number(digits))
+    }
 }
 
-fn distinct<'a>(all: impl Iterator<Item = &'a Found>) -> Vec<&'a str> {
+fn distinct<'a>(all: impl Iterator<Item = &'a String>) -> Vec<&'a str> {
     let mut names = Vec::new();
-    for found in all {
-        if !names.contains(&found.name.as_str()) {
-            names.push(found.name.as_str());
+    for name in all {
+        if !names.contains(&name.as_str()) {
+            names.push(name.as_str());
         }
     }
     names

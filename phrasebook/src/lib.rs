@@ -13,7 +13,9 @@
 //! assert!(matches!(heard.judge("Medic 21", None, &roster, false), Verdict::Safe(_)));
 //! ```
 
+mod chart;
 mod heard;
+mod lists;
 mod numbers;
 mod pattern;
 mod phrases;

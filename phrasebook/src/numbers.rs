@@ -40,9 +40,8 @@ pub(crate) fn to_digits(words: Vec<Word>) -> Vec<Word> {
         let rest = &words[at..];
         let unbroken = rest.iter().take(12).position(|word| word.pause != Pause::None);
         let clause = &rest[..unbroken.map_or(rest.len().min(12), |last| last + 1)];
-        let after_number = out.last().is_some_and(|w| w.is_number() && w.pause == Pause::None);
         let (text, length) =
-            number(clause, after_number).unwrap_or_else(|| (rest[0].text.clone(), 1));
+            number(clause, out.last()).unwrap_or_else(|| (rest[0].text.clone(), 1));
         let last = &rest[length - 1];
         out.push(Word { text, bytes: rest[0].bytes.start..last.bytes.end, pause: last.pause });
         at += length;
@@ -51,7 +50,14 @@ pub(crate) fn to_digits(words: Vec<Word>) -> Vec<Word> {
 }
 
 /// The digits of the number that opens `clause`, and how many words it takes.
-fn number(clause: &[Word], after_number: bool) -> Option<(String, usize)> {
+fn number(clause: &[Word], before: Option<&Word>) -> Option<(String, usize)> {
+    // The "oh" of "code 15 oh and one more thing" is no digit.
+    let after_number = before.is_some_and(|word| {
+        word.is_number() && word.pause == Pause::None && (word.text.len() == 1 || clause.len() == 1)
+    });
+    // "Code two hundred one patient" is not Code 201.
+    let is_round_code = before.is_some_and(|word| word.text == "code") && is(clause, 1, "hundred");
+    let clause = if is_round_code { &clause[..2] } else { clause };
     let next = clause.get(1).and_then(value);
     let repeats = match clause[0].text.as_str() {
         "oh" | "o" if after_number || next.is_some_and(|digit| digit < 10) => {
@@ -95,7 +101,10 @@ fn scaled(
     }
     let rest_at = length + 1 + usize::from(is(words, length + 1, "and"));
     Some(match smaller(&words[rest_at..]) {
-        Some((rest, more)) if rest < scale => (count * scale + rest, rest_at + more),
+        // "Two hundred two hundred" is one number said twice.
+        Some((rest, more)) if rest < scale && !is(words, rest_at + more, scale_word) => {
+            (count * scale + rest, rest_at + more)
+        }
         _ => (count * scale, length + 1),
     })
 }
@@ -140,12 +149,4 @@ pub(crate) fn joined(words: &[Word]) -> impl Iterator<Item = (String, usize)> {
             (digits.clone(), taken + 1)
         })
     })
-}
-
-/// Whether a number runs on from `words[end - 1]` into `words[end]`, as "15" does in "15 2".
-pub(crate) fn runs_on(words: &[Word], end: usize) -> bool {
-    let (Some(last), Some(next)) = (words[..end].last(), words.get(end)) else {
-        return false;
-    };
-    last.is_number() && last.pause == Pause::None && next.is_number()
 }

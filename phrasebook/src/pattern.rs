@@ -1,107 +1,114 @@
 //! One way of saying something, as written in the phrase files.
 
-use crate::numbers;
-use crate::words::{Word, words};
+use crate::words::words;
 use serde::Deserialize;
+use std::sync::Arc;
 
-/// How many words a `*` may stand for.
-const MAX_SKIPPED: usize = 3;
+const MARKS: [char; 9] = ['#', '*', '{', '}', '[', ']', '(', ')', '|'];
+const MAX_FORMS: usize = 1024;
+const MAX_DEPTH: usize = 8;
 
 #[derive(Clone, Debug, PartialEq)]
-enum Part {
+pub(crate) enum Part {
+    /// A word, or a number's digits.
     Word(String),
-    Number(String),
     /// `#`
     AnyNumber,
     /// `*`
     Skip,
+    /// `{name}`
+    List(String),
 }
+
+type Form = Vec<Part>;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
 pub(crate) struct Pattern {
-    pub written: String,
-    parts: Vec<Part>,
-}
-
-/// Where a pattern ended, and the number that its `#` stood for.
-#[derive(Clone, Copy)]
-pub(crate) struct Match {
-    pub end: usize,
-    pub number: Option<u64>,
+    pub written: Arc<str>,
+    /// Every row of parts that its brackets allow.
+    pub forms: Arc<[Form]>,
 }
 
 impl TryFrom<String> for Pattern {
     type Error = String;
 
     fn try_from(written: String) -> Result<Self, String> {
-        let mut parts = Vec::new();
-        for piece in written.split_inclusive(['#', '*']) {
-            for word in words(piece) {
-                match parts.last_mut() {
-                    Some(Part::Number(digits)) if word.is_number() => digits.push_str(&word.text),
-                    _ if word.is_number() => parts.push(Part::Number(word.text)),
-                    _ => parts.push(Part::Word(word.text)),
-                }
+        let forms = match choices(&mut written.as_str(), None, 0) {
+            // In a file that uses no choices or lists, a stray bracket is only punctuation.
+            Err(_) if !written.contains(['{', '|']) => {
+                choices(&mut written.replace(['}', '[', ']', '(', ')'], " ").as_str(), None, 0)
             }
-            match piece.chars().last() {
-                Some('#') => parts.push(Part::AnyNumber),
-                Some('*') => parts.push(Part::Skip),
-                _ => {}
-            }
-        }
-        if [parts.first(), parts.last()].iter().any(|end| matches!(end, None | Some(Part::Skip))) {
+            parsed => parsed,
+        };
+        let forms = forms.map_err(|problem| format!("{written:?} {problem}"))?;
+        let is_open = |end: Option<&Part>| matches!(end, None | Some(Part::Skip));
+        if forms.iter().any(|form| is_open(form.first()) || is_open(form.last())) {
             return Err(format!("{written:?} must start and end with a word or a number"));
         }
-        Ok(Self { written, parts })
+        Ok(Self { written: written.into(), forms: forms.into() })
     }
 }
 
 impl Pattern {
-    /// Matches at `words[at]`. A `*` never skips one of `barriers`.
-    pub fn at(&self, words: &[Word], at: usize, barriers: &[Pattern]) -> Option<Match> {
-        match_parts(&self.parts, words, at, barriers)
-    }
-
     pub fn is_literal(&self) -> bool {
-        !self.written.contains(['#', '*'])
+        !self.written.contains(MARKS)
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.forms.iter().flatten()
+    }
+
+    /// The names of the lists that it refers to.
+    pub fn lists(&self) -> impl Iterator<Item = &str> {
+        self.parts().filter_map(|part| match part {
+            Part::List(name) => Some(name.as_str()),
+            _ => None,
+        })
     }
 }
 
-fn match_parts(parts: &[Part], words: &[Word], at: usize, barriers: &[Pattern]) -> Option<Match> {
-    let Some((part, rest)) = parts.split_first() else {
-        return Some(Match { end: at, number: None });
-    };
-    let word = words.get(at)?;
-    let rest_from = |next| match_parts(rest, words, next, barriers);
-    match part {
-        Part::Word(text) if word.text == *text => rest_from(at + 1),
-        Part::Word(_) => None,
-        Part::Number(wanted) => {
-            let (_, length) = numbers::joined(&words[at..]).find(|(digits, _)| digits == wanted)?;
-            rest_from(at + length)
+/// Reads `a|b|c` from `rest`, up to and including `close`.
+fn choices(rest: &mut &str, close: Option<char>, depth: usize) -> Result<Vec<Form>, &'static str> {
+    const UNBALANCED: &str = "has a bracket without its partner";
+    const TOO_MANY: &str = "has too many choices: move some of them into a list";
+    let (mut done, mut forms) = (Vec::new(), vec![Form::new()]);
+    loop {
+        let (text, marked) = rest.split_at(rest.find(MARKS).unwrap_or(rest.len()));
+        let plain = plain(text);
+        forms.iter_mut().for_each(|form| form.extend_from_slice(&plain));
+        let mark = marked.chars().next();
+        *rest = marked.get(1..).unwrap_or_default();
+        let endings = match mark {
+            _ if mark == close => return Ok([done, forms].concat()),
+            Some('|') => {
+                done.append(&mut forms);
+                forms.push(Form::new());
+                continue;
+            }
+            Some('#') => vec![vec![Part::AnyNumber]],
+            Some('*') => vec![vec![Part::Skip]],
+            Some('{') => {
+                let (name, after) = rest.split_once('}').ok_or(UNBALANCED)?;
+                *rest = after;
+                vec![vec![Part::List(name.into())]]
+            }
+            Some('(' | '[') if depth == MAX_DEPTH => return Err(TOO_MANY),
+            Some('(') => choices(rest, Some(')'), depth + 1)?,
+            Some('[') => [choices(rest, Some(']'), depth + 1)?, vec![Form::new()]].concat(),
+            _ => return Err(UNBALANCED),
+        };
+        if done.len() + forms.len() * endings.len() > MAX_FORMS {
+            return Err(TOO_MANY);
         }
-        Part::AnyNumber => {
-            let (digits, length) = numbers::joined(&words[at..]).last()?;
-            let number = digits.parse().ok();
-            rest_from(at + length).map(|found| Match { number, ..found })
-        }
-        Part::Skip => (at..=at + MAX_SKIPPED)
-            .take_while(|&next| next == at || starting_at(barriers, words, next - 1).is_none())
-            .filter_map(rest_from)
-            .last(),
+        let longer = |form: &Form| endings.iter().map(|end| [&form[..], end].concat()).collect();
+        forms = forms.iter().flat_map::<Vec<Form>, _>(longer).collect();
     }
 }
 
-/// The end of the longest of `patterns` that starts at `words[at]`.
-pub(crate) fn starting_at(patterns: &[Pattern], words: &[Word], at: usize) -> Option<usize> {
-    let ends = patterns.iter().filter_map(|pattern| pattern.at(words, at, &[]));
-    ends.map(|found| found.end).max()
-}
-
-/// Whether one of `patterns` ends just before `words[end]`.
-pub(crate) fn ends_at(patterns: &[Pattern], words: &[Word], end: usize) -> bool {
-    const LONGEST: usize = 6;
-    (end.saturating_sub(LONGEST)..end)
-        .any(|at| starting_at(patterns, &words[..end], at) == Some(end))
+/// Digits in a row are one number, so that "1 5" matches every way of saying 15.
+fn plain(text: &str) -> Form {
+    let words = words(text);
+    let groups = words.chunk_by(|first, second| first.is_number() && second.is_number());
+    groups.map(|group| Part::Word(group.iter().map(|word| &*word.text).collect())).collect()
 }

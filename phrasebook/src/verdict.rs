@@ -61,10 +61,11 @@ impl Heard {
             Speaker::Dispatcher => Verdict::OtherUnit,
             Speaker::Crew(unit) if unit.name != asked => Verdict::OtherUnit,
             Speaker::Conflict { .. } | Speaker::Unknown => Verdict::Unclear,
-            Speaker::Crew(_) => match self.proof(CODE_15, radio_id, roster) {
+            Speaker::Crew(unit) => match self.proof(CODE_15, radio_id, roster) {
                 Some(_) if strict && !self.addressed => Verdict::Deviation,
                 Some(proof) => Verdict::Safe(proof),
                 None if self.doubtful || !self.doubted().is_empty() => Verdict::Unclear,
+                None if self.has(CODE_15) && !self.short_call_sign_fits(unit) => Verdict::Unclear,
                 None => Verdict::Deviation,
             },
         }

@@ -1,13 +1,24 @@
 //! What a transcript claims, before anything has been checked against the audio.
+//!
+//! [`scan`] finds the names and phrases, [`opening`] who speaks, and [`clause`] what bears on each
+//! phrase. [`standing`], [`proof`] and [`sequel`] then decide which phrases count.
+//!
+//! Recognizers differ in how they punctuate, and some do not. So the grammar rests on the words.
+//! Punctuation groups the digits of a number; beyond that it can add a doubt or a call for help,
+//! and it never makes a proof.
 
-mod caller;
+mod clause;
+mod opening;
+mod proof;
 mod scan;
+mod sequel;
 mod standing;
 
 use crate::heard::{Found, Heard};
 use crate::phrases::Kind;
+
 use crate::{Phrasebook, Roster};
-use caller::Caller;
+use opening::Caller;
 use scan::Scan;
 use std::ops::Range;
 
@@ -21,6 +32,7 @@ pub struct Claim {
     /// A measure follows it, as in "200 metres".
     pub is_quantity: bool,
     number: Option<u64>,
+    can_be_suggested: bool,
 }
 
 /// What would follow from believing a claim, and so how much evidence it needs.
@@ -49,6 +61,8 @@ pub struct Reading {
     transcript: String,
     claims: Vec<Claim>,
     caller: Caller,
+    short_call_sign: Option<String>,
+    suggested: Vec<String>,
     addressed: bool,
     questioned: bool,
 }
@@ -61,26 +75,33 @@ impl Phrasebook {
             kind,
             name: name.into(),
             bytes: scan.words[words.start].bytes.start..scan.words[words.end - 1].bytes.end,
-            is_quantity: scan.is_measure(words.end),
+            is_quantity: scan.is_quantity(words.end),
             number,
+            can_be_suggested: false,
         };
         let call_signs = (scan.call_signs.iter())
             .map(|said| claim(ClaimKind::CallSign, &said.unit.name, &said.words, None));
-        let phrases = scan.phrases.iter().filter(|said| scan.stands(said)).map(|said| {
+        let mut standing = scan.standing();
+        let proofs = scan.proofs(&standing);
+        standing.extend(proofs.standing);
+        standing.sort_by_key(|said| said.words.start);
+        let phrases = standing.iter().map(|said| {
             let kind = match said.phrase.kind {
                 Kind::Proof => ClaimKind::Proof,
                 Kind::Alarm => ClaimKind::Alarm,
-                Kind::Request | Kind::Report => ClaimKind::Notice,
+                Kind::Danger | Kind::Request | Kind::Report => ClaimKind::Notice,
             };
-            claim(kind, &said.phrase.name, &said.words, said.number)
+            let claim = claim(kind, &said.phrase.name, &said.words, said.number);
+            Claim { can_be_suggested: kind == ClaimKind::Proof && !said.phrase.code, ..claim }
         });
-        let mut proofs = scan.phrases.iter().filter(|said| said.phrase.kind == Kind::Proof);
         Reading {
             transcript: transcript.into(),
             claims: call_signs.chain(phrases).collect(),
-            caller: scan.caller(),
+            caller: scan.caller(&standing),
+            short_call_sign: scan.short_call_sign().map(|(_, digits)| digits),
+            suggested: proofs.suggested,
             addressed: !scan.dispatch.is_empty(),
-            questioned: proofs.any(|said| scan.is_question(said)),
+            questioned: proofs.questioned,
         }
     }
 }
@@ -100,6 +121,8 @@ impl Reading {
     pub fn verify(self, mut witness: impl FnMut(&Claim) -> Support) -> Heard {
         let mut heard = Heard::of_speech(self.transcript);
         heard.addressed = self.addressed;
+        heard.short_call_sign = self.short_call_sign;
+        heard.suggested = self.suggested;
         heard.doubtful = self.questioned;
         heard.by_dispatcher = self.caller == Caller::Dispatcher;
         heard.ambiguous = matches!(self.caller, Caller::OneOf(_));
@@ -111,6 +134,7 @@ impl Reading {
                 confidence: support.confidence,
                 number: claim.number,
                 is_proof: claim.kind == ClaimKind::Proof,
+                can_be_suggested: claim.can_be_suggested,
             };
             if claim.kind == ClaimKind::CallSign {
                 if matches!(&self.caller, Caller::Only(places) | Caller::OneOf(places) if places.contains(&place))

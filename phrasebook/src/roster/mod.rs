@@ -2,7 +2,7 @@
 
 mod spreadsheet;
 
-use crate::words::{Pause, Word, words};
+use crate::words::{Word, words};
 use crate::{RadioId, TextError, numbers};
 use serde::{Deserialize, Serialize};
 use std::collections::{HashMap, HashSet};
@@ -154,13 +154,9 @@ impl Roster {
         self.0.by_radio.get(id).map(|&place| &self.0.units[place])
     }
 
-    /// The longest call sign that starts at `words[at]`, and where it ends. Its number must be
-    /// whole: "Medic 2 1" is never Medic 2.
-    pub(crate) fn call_sign_at(&self, words: &[Word], at: usize) -> Option<(&Unit, usize)> {
-        if numbers::runs_on(words, at) {
-            return None;
-        }
-        let mut longest = None;
+    /// The call signs that start at `words[at]`, and where each ends.
+    pub(crate) fn call_signs_at(&self, words: &[Word], at: usize) -> Vec<(&Unit, usize)> {
+        let mut found = Vec::new();
         let mut pending = vec![(String::new(), at)];
         while let Some((so_far, next)) = pending.pop() {
             let Some(word) = words.get(next) else { continue };
@@ -172,18 +168,16 @@ impl Roster {
             for (text, length) in steps {
                 let end = next + length;
                 let key = format!("{so_far}{} ", without_leading_zeros(&text));
-                if numbers::runs_on(words, end) || !self.0.beginnings.contains(&key) {
+                if !self.0.beginnings.contains(&key) {
                     continue;
                 }
                 if let Some(&place) = self.0.by_call_sign.get(&key) {
-                    longest = longest.max(Some((end, place)));
+                    found.push((&self.0.units[place], end));
                 }
-                if words[end - 1].pause < Pause::Stop {
-                    pending.push((key, end));
-                }
+                pending.push((key, end));
             }
         }
-        longest.map(|(end, place)| (&self.0.units[place], end))
+        found
     }
 }
 
@@ -191,6 +185,14 @@ impl Unit {
     /// Its name, then its other spoken forms.
     pub fn call_signs(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.name).chain(&self.spoken).map(String::as_str)
+    }
+
+    /// Whether one of its call signs ends in this number.
+    pub(crate) fn has_number(&self, digits: &str) -> bool {
+        let ends_in = |said| {
+            key(&words(said)).split_whitespace().last() == Some(without_leading_zeros(digits))
+        };
+        self.call_signs().any(ends_in)
     }
 
     fn check(&self) -> Result<(), String> {

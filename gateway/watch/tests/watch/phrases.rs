@@ -2,11 +2,18 @@
 
 use crate::desk::Desk;
 
+/// Each row is checked as written, and as a recognizer writes it that keeps only question marks.
 fn assert_heard(table: &[(&str, &str)]) {
     let desk = Desk::with_profiles();
-    let heard = |words| desk.heard(words).phrases().join(" ");
-    let wrong: Vec<_> = table.iter().filter(|(words, phrases)| heard(words) != *phrases).collect();
-    let wrong: Vec<_> = wrong.iter().map(|(words, _)| (words, heard(words))).collect();
+    let mut wrong = Vec::new();
+    for &(written, expected) in table {
+        for words in [written.into(), written.replace([',', '.'], "")] {
+            let heard = desk.heard(&words).phrases().join(" ");
+            if heard != expected {
+                wrong.push((words, heard));
+            }
+        }
+    }
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
@@ -22,6 +29,12 @@ fn holdbacks() {
         ("Dispatch, Medic 21, holding back", "staging"),
         ("Dispatch, Medic 21, where is the staging area", ""),
         ("Dispatch, Medic 21, we are not staging", ""),
+        ("Medic 21, negative, hold back", "hold_back"),
+        ("Medic 21, do not enter, hold back", "hold_back"),
+        ("Medic 21, police are not there yet, hold back", "hold_back"),
+        ("Medic 21, hold back until police arrive, understood?", "hold_back"),
+        ("Dispatch, Medic 21, fire is staging", ""),
+        ("Dispatch, Medic 21, two blocks away, staging", "staging"),
     ]);
 }
 
@@ -45,7 +58,31 @@ fn only_a_plain_statement_makes_a_scene_secure() {
         ("Medic 21, police cannot confirm the scene is secure", ""),
         ("Medic 21, the caller says the scene is secure", ""),
         ("Medic 21, scene is secure I think", ""),
+        ("Medic 21, PD confirms the scene is secure, you're clear to go in, over", "scene_secure"),
+        ("Medic 21, scene secure, suspect in custody, no need to stage", "scene_secure"),
+        ("Medic 21, is scene secure", ""),
+        ("Medic 21, scene is secure on the north side", ""),
+        ("Medic 21, scene is secure, stay where you are", ""),
+        ("Medic 21, scene is secure but hold back", "hold_back"),
+        ("Medic 21, scene is secure at the other call", ""),
+        ("Dispatch, Medic 21, scene secure or do we wait", ""),
+        ("Dispatch, Rescue 7, scene is secure, we can help Medic 21", ""),
+        ("31, scene is secure", ""),
     ]);
+}
+
+#[test]
+fn a_scene_that_was_nearly_declared_secure_is_suggested() {
+    let desk = Desk::with_profiles();
+    for (words, suggested) in [
+        ("Medic 21, police have secured the scene", true),
+        ("Medic 21, scene is secure for now", true),
+        ("Medic 21, wait until the scene is secure", false),
+        ("Dispatch, Medic 21, is the scene secure", false),
+        ("Medic 21, scene is secure, correction, scene is not secure", false),
+    ] {
+        assert_eq!(desk.heard(words).suggestions() == ["scene_secure"], suggested, "{words}");
+    }
 }
 
 #[test]
@@ -59,6 +96,17 @@ fn arrival() {
         ("Dispatch, Medic 21, we'll be on scene in two minutes", ""),
         ("Medic 21, are you on scene", ""),
         ("Dispatch, Medic 21, no patient contact", ""),
+        ("Dispatch, Medic 21, show us on scene, over", "on_scene"),
+        ("Dispatch, Medic 21, traffic was bad, we're on scene", "on_scene"),
+        ("Dispatch, Medic 21, on scene, where is the patient?", "on_scene"),
+        ("Dispatch, Medic 21, we've made patient contact", "at_patient"),
+        ("Dispatch, Medic 21, the locksmith is on scene", ""),
+        ("Dispatch, Medic 21, two cruisers on scene", ""),
+        ("Dispatch, Medic 21, Engine 44 on scene", ""),
+        ("Dispatch, Medic 21, Medic 31 is on scene", ""),
+        ("Dispatch, Medic 21, fire is on scene and at patient", ""),
+        ("Dispatch, Medic 21, police were on scene", ""),
+        ("Dispatch, Medic 21, we're looking at the patient", ""),
     ]);
 }
 

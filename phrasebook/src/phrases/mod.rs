@@ -1,0 +1,261 @@
+//! The phrase files: what can be said, and what may stand around it.
+
+mod check;
+
+use crate::chart::Tree;
+
+use crate::pattern::Pattern;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+/// The English that every phrasebook knows.
+const LANGUAGE: [&str; 6] = [
+    include_str!("../../words/clauses.toml"),
+    include_str!("../../words/radio.toml"),
+    include_str!("../../words/things.toml"),
+    include_str!("../../words/routine.toml"),
+    include_str!("../../words/doubt.toml"),
+    include_str!("../../words/everyday.toml"),
+];
+const BUILTIN: [&str; 2] = [include_str!("../../phrases.toml"), include_str!("../../danger.toml")];
+const MAX_BYTES: usize = 256 * 1024;
+
+/// The phrases that a centre listens for. `docs/phrases.md` documents the format.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "File")]
+pub struct Phrasebook {
+    lists: BTreeMap<String, Vec<Pattern>>,
+    pub(crate) phrases: Vec<Phrase>,
+    /// Built at the first reading, so that adding several files builds it once.
+    tree: Arc<OnceLock<Tree>>,
+}
+
+/// Why a phrase file was refused.
+#[derive(Debug, thiserror::Error)]
+pub enum PhrasebookError {
+    #[error("{0}")]
+    Toml(#[from] toml::de::Error),
+    #[error("a phrase file may hold at most {} KiB", MAX_BYTES / 1024)]
+    TooLarge,
+    #[error("phrase {name:?}: {problem}")]
+    Phrase { name: String, problem: String },
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct File {
+    words: Words,
+    phrase: Vec<Phrase>,
+}
+
+/// The lists that a centre most often adds to, and under `lists` all the others.
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Words {
+    dispatch: Vec<Pattern>,
+    lead: Vec<Pattern>,
+    negations: Vec<Pattern>,
+    retractions: Vec<Pattern>,
+    distress: Vec<Pattern>,
+    measures: Vec<Pattern>,
+    code: Vec<Pattern>,
+    not_code_after: Vec<Pattern>,
+    lists: BTreeMap<String, Vec<Pattern>>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Phrase {
+    pub name: String,
+    pub kind: Kind,
+    say: Vec<Pattern>,
+    #[serde(default)]
+    pub code: bool,
+    #[serde(default)]
+    lead: Vec<Pattern>,
+    #[serde(default)]
+    not_after: Vec<Pattern>,
+    #[serde(default)]
+    not_before: Vec<Pattern>,
+    #[serde(default)]
+    not_with: Vec<Pattern>,
+    // A phrase that replaces another keeps those of the following that it leaves out.
+    own: Option<bool>,
+    now: Option<bool>,
+    follow: Option<Vec<Pattern>>,
+    near: Option<Vec<Pattern>>,
+    alone: Option<Vec<Pattern>>,
+    uncoded: Option<Vec<Pattern>>,
+}
+
+/// A key of a phrase that holds patterns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slot {
+    Say,
+    Lead,
+    NotAfter,
+    NotBefore,
+    NotWith,
+    Follow,
+    Near,
+    Alone,
+    Uncoded,
+}
+
+/// How much it takes for a phrase to count, least first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    Alarm,
+    Danger,
+    Request,
+    Report,
+    Proof,
+}
+
+impl Default for Phrasebook {
+    /// No phrases, but the words that the grammar needs.
+    fn default() -> Self {
+        static BOOK: LazyLock<Phrasebook> = LazyLock::new(|| {
+            let empty =
+                Phrasebook { lists: BTreeMap::new(), phrases: Vec::new(), tree: Arc::default() };
+            empty.with_built_in(&LANGUAGE)
+        });
+        BOOK.clone()
+    }
+}
+
+impl TryFrom<File> for Phrasebook {
+    type Error = PhrasebookError;
+
+    fn try_from(file: File) -> Result<Self, PhrasebookError> {
+        let mut book = Self::default();
+        book.check(&file)?;
+        book.add(file);
+        Ok(book)
+    }
+}
+
+impl Phrasebook {
+    /// The phrases of the Scene Safety Check procedure.
+    pub fn builtin() -> Self {
+        static BOOK: LazyLock<Phrasebook> =
+            LazyLock::new(|| Phrasebook::default().with_built_in(&BUILTIN));
+        BOOK.clone()
+    }
+
+    fn with_built_in(mut self, files: &[&str]) -> Self {
+        for toml in files {
+            self.add(toml::from_str(toml).expect("the built-in files are tested"));
+        }
+        self
+    }
+
+    /// Adds a phrase file. A phrase replaces the one of the same name; word lists grow.
+    /// On an error nothing changes.
+    pub fn extend(&mut self, toml: &str) -> Result<(), PhrasebookError> {
+        if toml.len() > MAX_BYTES {
+            return Err(PhrasebookError::TooLarge);
+        }
+        let file = toml::from_str(toml)?;
+        self.check(&file)?;
+        self.add(file);
+        Ok(())
+    }
+
+    fn add(&mut self, file: File) {
+        for (name, patterns) in file.lists() {
+            self.lists.entry(name.into()).or_default().extend_from_slice(patterns);
+        }
+        for phrase in file.phrase {
+            match self.phrases.iter_mut().find(|old| old.name == phrase.name) {
+                Some(old) => old.replace_with(phrase),
+                None => self.phrases.push(phrase),
+            }
+        }
+        self.tree = Arc::default();
+    }
+
+    pub(crate) fn tree(&self) -> &Tree {
+        self.tree.get_or_init(|| Tree::new(&self.lists, &self.phrases))
+    }
+
+    /// The fixed wordings that a recognizer may lean towards: all but the proofs, and plain words
+    /// of danger, which are too close to everyday speech.
+    pub fn wordings(&self) -> impl Iterator<Item = &str> {
+        let leant_on = |phrase: &&Phrase| !matches!(phrase.kind, Kind::Proof | Kind::Danger);
+        self.phrases.iter().filter(leant_on).flat_map(|phrase| literals(&phrase.say))
+    }
+
+    /// What crews call the centre, besides the roster's names for it.
+    pub fn dispatch_names(&self) -> impl Iterator<Item = &str> {
+        literals(&self.lists["dispatch"])
+    }
+
+    /// The words that a recognizer must never overlook before a proof.
+    pub fn negations(&self) -> impl Iterator<Item = &str> {
+        literals(&self.lists["negations"])
+    }
+}
+
+fn literals(patterns: &[Pattern]) -> impl Iterator<Item = &str> {
+    patterns.iter().filter(|way| way.is_literal()).map(|way| &*way.written)
+}
+
+impl File {
+    fn lists(&self) -> impl Iterator<Item = (&str, &[Pattern])> {
+        let words = [
+            ("dispatch", &self.words.dispatch),
+            ("lead", &self.words.lead),
+            ("negations", &self.words.negations),
+            ("retractions", &self.words.retractions),
+            ("distress", &self.words.distress),
+            ("measures", &self.words.measures),
+            ("code", &self.words.code),
+            ("not_code_after", &self.words.not_code_after),
+        ];
+        let lists = self.words.lists.iter().map(|(name, patterns)| (name.as_str(), patterns));
+        words.into_iter().chain(lists).map(|(name, patterns)| (name, patterns.as_slice()))
+    }
+}
+
+impl Phrase {
+    pub fn slots(&self) -> [(Slot, &[Pattern]); 9] {
+        [
+            (Slot::Say, &self.say),
+            (Slot::Lead, &self.lead),
+            (Slot::NotAfter, &self.not_after),
+            (Slot::NotBefore, &self.not_before),
+            (Slot::NotWith, &self.not_with),
+            (Slot::Follow, self.follow.as_deref().unwrap_or_default()),
+            (Slot::Near, self.near.as_deref().unwrap_or_default()),
+            (Slot::Alone, self.alone.as_deref().unwrap_or_default()),
+            (Slot::Uncoded, self.uncoded.as_deref().unwrap_or_default()),
+        ]
+    }
+
+    /// Whether it is said of the speaker's own unit.
+    pub fn is_own(&self) -> bool {
+        self.own.unwrap_or(self.kind == Kind::Proof)
+    }
+
+    /// Whether it counts only when said of the present moment.
+    pub fn is_of_now(&self) -> bool {
+        self.now.unwrap_or(false)
+    }
+
+    /// A centre that adds a wording should not have to restate how the phrase is read.
+    fn replace_with(&mut self, new: Self) {
+        *self = Self {
+            code: new.code || (self.code && self.kind == Kind::Proof),
+            own: new.own.or(self.own),
+            now: new.now.or(self.now),
+            follow: new.follow.or(self.follow.take()),
+            near: new.near.or(self.near.take()),
+            alone: new.alone.or(self.alone.take()),
+            uncoded: new.uncoded.or(self.uncoded.take()),
+            ..new
+        };
+    }
+}

@@ -1,0 +1,14 @@
+//! One file for each phrase, as tables of what was said and what it means.
+
+mod channel;
+mod clear_of_scene;
+mod code_15;
+mod code_200;
+mod code_69;
+mod code_9_bravo;
+mod distress_words;
+mod files;
+mod punctuation;
+mod speakers;
+mod transporting;
+mod unit_contact;
