@@ -125,18 +125,20 @@ impl Tree {
         chart
     }
 
-    /// `{doing}` is any word in -ing. `{name}` is any other word that no pattern holds, but for
-    /// those in -ly and -ed, which say how or what happened.
+    /// `{doing}` is any word in -ing. Of the words that no pattern holds, `{adverb}` is one in -ly,
+    /// and `{name}` is any other but one in -ed, which says what happened.
     fn open_class(&self, word: &Word) -> Option<List> {
         let text = word.text.as_str();
         if text.len() > 4 && text.ends_with("ing") && !text.ends_with("thing") {
             return Some(List::Doing);
         }
-        let is_name = text.starts_with(char::is_alphabetic)
-            && !text.ends_with("ly")
-            && (!text.ends_with("ed") || text.ends_with("eed"))
-            && !self.vocabulary.contains(text);
-        is_name.then_some(List::Name)
+        if !text.starts_with(char::is_alphabetic) || self.vocabulary.contains(text) {
+            None
+        } else if text.ends_with("ly") {
+            Some(List::Adverb)
+        } else {
+            (!text.ends_with("ed") || text.ends_with("eed")).then_some(List::Name)
+        }
     }
 }
 

@@ -14,6 +14,7 @@ lists! {
     // Filled from the transcript itself.
     Name "name",
     Doing "doing",
+    Adverb "adverb",
     // Who is called, and who speaks.
     Dispatch "dispatch",
     Lead "lead",

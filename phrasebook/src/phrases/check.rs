@@ -75,6 +75,9 @@ mod tests {
             book.check(&toml::from_str(toml).unwrap()).unwrap();
         }
         let is_empty = |name: &&str| book.lists.get(*name).is_none_or(Vec::is_empty);
-        assert_eq!(NAMES.iter().copied().filter(is_empty).collect::<Vec<_>>(), ["name", "doing"]);
+        assert_eq!(
+            NAMES.iter().copied().filter(is_empty).collect::<Vec<_>>(),
+            ["name", "doing", "adverb"]
+        );
     }
 }

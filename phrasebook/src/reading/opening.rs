@@ -109,7 +109,7 @@ impl Scan<'_> {
     pub fn introduces_another(&self, at: usize) -> bool {
         self.chart.precedes(List::Introductions, at)
             && (self.other_unit_end(at).is_some()
-                || (!self.is_taken(at) && self.chart.starts(List::Strangers, at)))
+                || (!self.is_taken(at) && self.chart.starts(List::Strangers, at - 1)))
     }
 
     /// The end of a call sign at `at`, in the roster or not, that is not the first unit named.

@@ -24,28 +24,26 @@ impl<'a> Scan<'a> {
         let said: Vec<&Said> =
             self.phrases.iter().filter(|said| said.phrase.kind == Kind::Proof).collect();
         let calls_for_help = others.iter().any(Said::is_call_for_help);
-        let accounted = self.accounted_for(&said);
+        // "Transporting shortly" is routine before a code, and must not thereby prove a transport.
+        let [strictly, with_routine] =
+            [false, true].map(|routine| self.accounted_for(&said, routine));
         let mut proofs = Proofs::default();
         let mut failed = Vec::new();
         for proof in &said {
             let questioned = self.is_questioned(proof);
-            let rest_holds = match proof.phrase.code {
-                true => self.sequel_leaves_standing(proof),
-                false => accounted[self.words.len()],
+            let fits = match proof.phrase.code {
+                true => with_routine[proof.words.start] && self.sequel_leaves_standing(proof),
+                false => strictly[proof.words.start] && strictly[self.words.len()],
             };
             proofs.questioned |= questioned;
-            if !accounted[proof.words.start]
-                || !rest_holds
-                || questioned
-                || calls_for_help
-                || self.is_ruled_out_later(proof)
-            {
+            if !fits || questioned || calls_for_help || self.is_ruled_out_later(proof) {
                 failed.push(proof.place);
             }
         }
         // If it is said twice, the second may be a correction, so both must hold.
         let (nearly, standing): (Vec<&Said>, _) =
             said.into_iter().partition(|said| failed.contains(&said.place));
+        // Looser wordings add nothing once a whole transmission has fitted.
         let near = (0..self.words.len()).flat_map(|at| self.wordings_at(at, Slot::Near));
         let near = near.filter(|near| {
             !self.is_taken(near.words.start) && standing.iter().all(|it| it.phrase.code)
@@ -60,12 +58,12 @@ impl<'a> Scan<'a> {
     }
 
     /// For each place between words, whether all that comes before it is allowed.
-    fn accounted_for(&self, proofs: &[&Said]) -> Vec<bool> {
+    fn accounted_for(&self, proofs: &[&Said], routine: bool) -> Vec<bool> {
         let mut accounted = vec![false; self.words.len() + 1];
         accounted[0] = true;
         for at in 0..self.words.len() {
             if accounted[at] && !proofs.is_empty() {
-                for end in self.allowed_at(at, proofs) {
+                for end in self.allowed_at(at, proofs, routine) {
                     accounted[end] = true;
                 }
             }
@@ -74,7 +72,7 @@ impl<'a> Scan<'a> {
     }
 
     /// The ends of everything that may stand at `at`.
-    fn allowed_at(&self, at: usize, proofs: &[&Said]) -> Vec<usize> {
+    fn allowed_at(&self, at: usize, proofs: &[&Said], routine: bool) -> Vec<usize> {
         let chart = &self.chart;
         if let Some(sign) = self.call_signs.iter().find(|sign| sign.words.start == at) {
             // A proof is about one unit.
@@ -83,6 +81,7 @@ impl<'a> Scan<'a> {
         }
         let mut rules: Vec<Rule> = vec![List::Radio.into()];
         let mut ends: Vec<usize> = self.name_or_link_end(at).into_iter().collect();
+        rules.extend(routine.then_some(Rule::from(List::Routine)));
         let names_next = |&end: &usize| self.names().any(|name| name.start == end);
         ends.extend(chart.ends(List::Introductions, at).filter(names_next));
         for proof in proofs {
@@ -92,7 +91,6 @@ impl<'a> Scan<'a> {
                 rules.push(proof.rule(Slot::Follow));
             } else if at < proof.words.start {
                 rules.push(proof.rule(Slot::Lead));
-                rules.extend(proof.phrase.code.then_some(Rule::from(List::Routine)));
             }
         }
         if let Some(next) = proofs.iter().find(|proof| proof.words.start > at) {

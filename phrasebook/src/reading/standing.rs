@@ -66,7 +66,7 @@ impl<'a> Scan<'a> {
         let Range { start, end } = said.words;
         let clause = self.clause(&said.words);
         // "The trouble is he has a gun" is no question.
-        let is_asked = clause.inverted && self.opens_clause(clause.start);
+        let is_asked = clause.inverted && clause.start < start && self.opens_clause(clause.start);
         // "Call us if he has a gun", but not "we were leaving when he pulled a gun".
         let is_supposed = self.chart.precedes(List::Suppositions, clause.start);
         !clause.negated

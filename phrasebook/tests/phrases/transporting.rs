@@ -54,6 +54,8 @@ fn near_misses_are_suggested() {
         we're about to start transporting
         we were transporting
         code 15, transporting shortly
+        transporting shortly, code 15
+        waiting for fire, transporting, code 15
         transporting one, Medic 31 has the other
         heading to the hospital
         starting transport

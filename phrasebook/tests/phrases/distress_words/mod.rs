@@ -1,5 +1,8 @@
 //! Plain words of danger count at any time. Clinical talk does not.
 
+mod everyday;
+mod hurried;
+
 use crate::channel::assert_has;
 
 #[test]

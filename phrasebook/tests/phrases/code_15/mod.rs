@@ -1,5 +1,8 @@
 //! Code 15 clears when it is the speaker's own present statement, and ends its clause.
 
+mod everyday;
+mod oblique;
+
 use crate::channel::{assert_each, heard, reason};
 
 #[track_caller]
