@@ -30,6 +30,8 @@ fn holdbacks() {
         ("Dispatch, Medic 21, where is the staging area", ""),
         ("Dispatch, Medic 21, we are not staging", ""),
         ("Medic 21, negative, hold back", "hold_back"),
+        ("Medic 21, hold back, weapons on scene", "hold_back"),
+        ("Medic 31, Medic 21, hold back, he has a gun", "hold_back distress_words"),
         ("Medic 21, do not enter, hold back", "hold_back"),
         ("Medic 21, police are not there yet, hold back", "hold_back"),
         ("Medic 21, hold back until police arrive, understood?", "hold_back"),
