@@ -8,5 +8,6 @@ mod nats;
 mod recognition;
 mod recovery;
 mod replay;
+mod upgrade;
 mod uploads;
 mod webhooks;

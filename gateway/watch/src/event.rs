@@ -146,6 +146,20 @@ pub enum What {
     FaultCleared {
         part: String,
     },
+    /// A status for another call than the unit's present one, which it leaves as it was.
+    #[non_exhaustive]
+    UnitStatusNoted {
+        status: Status,
+        source: Source,
+        by: Option<String>,
+    },
+    #[non_exhaustive]
+    SuggestionMade {
+        suggestion: u64,
+        text: String,
+        transcript: String,
+        transmission: Option<String>,
+    },
 }
 
 /// Which alert an event is about.
@@ -202,6 +216,8 @@ impl Event {
             What::AlertClosed { .. } => "code15.alert.closed",
             What::CommentAdded { .. } => "code15.comment.added",
             What::UnitStatusChanged { .. } => "code15.unit.status_changed",
+            What::UnitStatusNoted { .. } => "code15.unit.status_noted",
+            What::SuggestionMade { .. } => "code15.suggestion.made",
             What::RadioChecked { .. } => "code15.radio.checked",
             What::RosterChanged { .. } => "code15.roster.changed",
             What::AdviceGiven(_) => "code15.advice.given",

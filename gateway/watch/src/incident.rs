@@ -6,7 +6,7 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::checks::{Crew, Origin};
+use crate::crew::{Crew, Input, Plan};
 use crate::message::fields::Fields;
 use crate::profiles::{BUILTIN, Facts, GivenOrder, Hold, Owner, Standing, read_facts};
 use crate::table::Record;
@@ -58,7 +58,7 @@ pub(crate) struct Incident {
     /// The hazards that were known when the scene was declared secure.
     pub dealt_with: Facts,
     pub hold: Option<Hold>,
-    /// An event is held only once.
+    /// An event is held only once. If it loses its unit, it waits only for another.
     pub hold_ended: bool,
 }
 
@@ -67,21 +67,19 @@ impl Incident {
         self.facts.get(fact)?.as_str().map(Into::into)
     }
 
-    pub fn is_transfer(&self) -> bool {
-        self.facts.get("kind").is_some_and(|kind| kind == "ift")
-    }
-
-    /// 6.1
-    pub fn is_long(&self, settings: &Settings) -> bool {
+    /// 6.1, 6.2
+    fn plan(&self, settings: &Settings) -> Plan {
+        let is_true = |fact: &str| self.facts.get(fact) == Some(&true.into());
         let minutes = self.facts.get("travel_minutes").and_then(Value::as_f64);
-        minutes.is_some_and(|minutes| minutes * 60.0 > settings.long_transfer.as_secs_f64())
-    }
-
-    /// 6.2
-    pub fn has_risky_patient(&self) -> bool {
-        ["violent_history", "in_custody"]
-            .iter()
-            .any(|fact| self.facts.get(*fact) == Some(&true.into()))
+        if self.facts.get("kind").is_none_or(|kind| kind != "ift") {
+            Plan::Scene
+        } else if is_true("violent_history") || is_true("in_custody") {
+            Plan::RiskyTransfer
+        } else if minutes.is_none_or(|it| it * 60.0 > settings.long_transfer.as_secs_f64()) {
+            Plan::LongTransfer
+        } else {
+            Plan::ShortTransfer
+        }
     }
 
     /// Whether it is under way, or still to be dispatched.
@@ -111,7 +109,31 @@ impl Record for Incident {
 
 impl Watch {
     pub(crate) fn incident_of(&self, crew: &Crew) -> Option<&Incident> {
-        self.incidents.get(crew.incident.as_ref()?)
+        self.incidents.get(crew.incident()?)
+    }
+
+    /// The incident that a unit is assigned to.
+    pub(crate) fn assignment(&self, unit: &str) -> Option<String> {
+        self.crews.get(unit)?.incident().map(Into::into)
+    }
+
+    /// An incident that was never announced is a 911 event.
+    pub(crate) fn plan_of(&self, id: Option<&str>) -> Plan {
+        let incident = id.and_then(|id| self.incidents.get(id));
+        incident.map_or(Plan::Scene, |incident| incident.plan(&self.settings))
+    }
+
+    fn review_plan(&mut self, unit: &str, by: Option<&str>) {
+        let Some(crew) = self.crews.get(unit) else { return };
+        let plan = self.plan_of(crew.incident());
+        if crew.plan().is_some_and(|old| old != plan) {
+            self.tell_crew(unit, Input::Described(plan), by);
+        }
+    }
+
+    pub(crate) fn review_plans(&mut self) {
+        let units: Vec<String> = self.crews.values().map(|crew| crew.unit().into()).collect();
+        units.iter().for_each(|unit| self.review_plan(unit, None));
     }
 
     pub(crate) fn incident_mut(&mut self, id: &str) -> &mut Incident {
@@ -125,7 +147,8 @@ impl Watch {
 
     pub(crate) fn location_of(&self, unit: &str) -> Option<String> {
         let crew = self.crews.get(unit)?;
-        crew.location.clone().or_else(|| self.incident_of(crew)?.text("location"))
+        let scene = || self.incidents.get(crew.whereabouts()?)?.text("location");
+        crew.location().map(Into::into).or_else(scene)
     }
 
     pub(crate) fn facts_in(&self, update: &FactUpdate) -> Result<Facts, Refusal> {
@@ -158,7 +181,7 @@ impl Watch {
         }
         incident.facts.extend(facts);
         for unit in incident.units.keys().cloned().collect::<Vec<_>>() {
-            self.review_duty(&unit, false, true, Origin::cad(now, by));
+            self.review_plan(&unit, by);
             self.locate_alerts(&unit);
         }
         self.review(id);
@@ -172,7 +195,7 @@ impl Watch {
         by: Option<&str>,
     ) -> Result<(), Refusal> {
         let (unit, facts) = (self.unit_name(given), self.facts_in(update)?);
-        let Some(id) = self.crews.get(&unit).and_then(|crew| crew.incident.clone()) else {
+        let Some(id) = self.assignment(&unit) else {
             return Err(Refusal::conflict("unit", format!("{unit:?} is not on an incident")));
         };
         self.log_prompts_done(&id, Some(&unit), &facts, by);
@@ -206,6 +229,7 @@ impl Watch {
         self.locate_alerts(unit);
         if let Some(from) = from.filter(|_| from != to) {
             self.incident_mut(from).units.remove(unit);
+            self.hold_again(from, unit);
             self.review(from);
         }
         let Some(id) = to else { return };

@@ -19,6 +19,8 @@
 
 mod alerts;
 mod checks;
+mod commands;
+mod crew;
 mod event;
 mod incident;
 mod message;
@@ -27,7 +29,9 @@ mod radio;
 mod refusal;
 mod roster;
 mod settings;
+mod spellings;
 mod store;
+mod suggestions;
 mod summary;
 mod table;
 mod views;

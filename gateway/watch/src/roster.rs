@@ -27,18 +27,13 @@ impl Record for RosterChange {
 }
 
 impl Watch {
-    /// The roster's spelling of a unit, so that "medic 21" from CAD is the Medic 21 on the radio.
-    pub(crate) fn unit_name(&self, given: &str) -> String {
-        self.roster.unit(given).map_or(given, |unit| &unit.name).to_owned()
-    }
-
     pub(crate) fn change_roster(
         &mut self,
         given: &str,
         unit: Option<&Unit>,
         by: Option<&str>,
     ) -> Result<(), Refusal> {
-        let name = self.unit_name(given);
+        let name = self.roster.unit(given).map_or(given, |unit| &unit.name).to_owned();
         if unit.is_none() && self.roster.unit(&name).is_none() {
             return Err(Refusal::not_found("unit", format!("{name:?} is not on the roster")));
         }
@@ -59,6 +54,7 @@ impl Watch {
         self.roster = roster.into();
         let what = What::RosterChanged { removed: change.unit.is_none(), by: by.map(Into::into) };
         self.roster_changes.insert(change);
+        self.adopt_roster_spellings();
         self.emit(self.now, Some(&name), what);
         Ok(())
     }

@@ -3,10 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::Watch;
+use crate::crew::Crew;
+use crate::crew::version_1::SavedCrew;
+use crate::radio::Asked;
 use crate::table::{Record, Stored};
 
 /// Raise this when a record changes in a way that an older gateway would misread.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// A record to store, or to delete.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,13 +34,15 @@ pub(crate) struct Counters {
     version: u32,
     pub alerts: u64,
     pub inputs: u64,
+    #[serde(default)]
+    pub suggestions: u64,
     /// Whether CAD, or a person in its place, has ever given a unit's status.
     pub has_statuses: bool,
 }
 
 impl Default for Counters {
     fn default() -> Self {
-        Self { version: VERSION, alerts: 0, inputs: 0, has_statuses: false }
+        Self { version: VERSION, alerts: 0, inputs: 0, suggestions: 0, has_statuses: false }
     }
 }
 
@@ -77,26 +82,45 @@ impl Watch {
         if let Some(newer) = version.filter(|&version| version > VERSION.into()) {
             return Err(RestoreError::Newer(newer));
         }
+        let mut old_crews = Vec::new();
         for (key, json) in records {
             let kind = key.split('/').next().unwrap_or_default();
             let mut loaded = Err("it is of no known kind".to_owned());
-            self.for_each_table(|table, _| {
-                if table.kind() == kind {
-                    loaded = table.load(&json).map_err(|error| error.to_string());
-                }
-            });
+            if version == Some(1) && kind == Crew::KIND {
+                let crew = serde_json::from_str(&json).map_err(|error| error.to_string());
+                loaded = crew.map(|crew| old_crews.push(crew));
+            } else {
+                self.for_each_table(|table, _| {
+                    if table.kind() == kind {
+                        loaded = table.load(&json).map_err(|error| error.to_string());
+                    }
+                });
+            }
             loaded.map_err(|problem| RestoreError::Damaged { key, problem })?;
         }
         self.settle();
         self.for_each_table(|table, _| table.mark_saved());
+        // What changes from here on is stored again, in one transaction with its version.
+        if version != Some(VERSION.into()) {
+            self.counters_mut().version = VERSION;
+        }
+        old_crews.into_iter().for_each(|crew| self.migrate(crew));
         self.index_alerts();
         self.restore_roster();
-        if version.is_none() {
-            // Nothing may be stored without its version.
-            self.counters_mut();
-        }
+        self.index_spellings();
+        self.plans_are_stale = true;
         self.settle();
         Ok(())
+    }
+
+    fn migrate(&mut self, mut saved: SavedCrew) {
+        let (asks, plan) =
+            (std::mem::take(&mut saved.asks), self.plan_of(saved.incident.as_deref()));
+        let crew = saved.migrate(plan);
+        if !asks.is_empty() {
+            self.asked.insert(Asked { unit: crew.unit().into(), asks });
+        }
+        self.crews.insert(crew);
     }
 
     pub(crate) fn counters(&self) -> &Counters {
@@ -110,7 +134,9 @@ impl Watch {
     /// Visits each table, with the number of records past which it forgets early.
     pub(crate) fn for_each_table(&mut self, mut visit: impl FnMut(&mut dyn Stored, usize)) {
         visit(&mut self.counters, 1);
-        visit(&mut self.crews, crate::checks::MOST_CREWS - 1);
+        visit(&mut self.crews, crate::crew::MOST_CREWS - 1);
+        visit(&mut self.asked, usize::MAX);
+        visit(&mut self.suggestions, crate::suggestions::MOST_SUGGESTIONS);
         visit(&mut self.incidents, crate::incident::MOST_INCIDENTS - 1);
         visit(&mut self.areas, crate::profiles::MOST_AREAS);
         visit(&mut self.alerts, usize::MAX);

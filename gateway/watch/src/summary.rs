@@ -67,6 +67,13 @@ impl Event {
                 let heard = if *source == Source::Radio { ", heard on the radio" } else { "" };
                 format!("{}{heard}", spaced(status.word()))
             }
+            What::UnitStatusNoted { status, .. } => {
+                let incident = self.incident.as_deref().unwrap_or("an earlier call");
+                format!("{} for {incident}, which is not its present call", spaced(status.word()))
+            }
+            What::SuggestionMade { text, .. } => {
+                format!("{text}; nothing changes until a person accepts this")
+            }
             What::RadioChecked { .. } => "radio check".into(),
             What::RosterChanged { removed: true, .. } => "taken off the roster".into(),
             What::RosterChanged { .. } => "roster entry changed".into(),

@@ -3,11 +3,10 @@
 use code15_phrasebook::Role;
 use jiff::Timestamp;
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::checks::{Crew, Duty};
-use crate::summary::spaced;
-use crate::words::{Cause, InputKind, NoticeKind, Status, Urgency, Word};
+use crate::crew::Crew;
+use crate::words::{InputKind, NoticeKind, Status, Urgency};
 use crate::{AlertView, Watch};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -33,7 +32,7 @@ pub struct UnitView {
     pub controls: Vec<Control>,
 }
 
-/// Something that a profile wants people to know, answer or do.
+/// A suggestion, or something that a profile wants people to know, answer or do.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Notice {
     /// The same for as long as the notice stands.
@@ -72,8 +71,7 @@ impl Watch {
     pub fn units(&self) -> Vec<UnitView> {
         let unheard = (self.roster.units().iter())
             .filter(|unit| unit.role == Role::Crew && self.crews.get(&unit.name).is_none());
-        let names =
-            self.crews.values().map(|crew| &crew.unit).chain(unheard.map(|unit| &unit.name));
+        let names = self.crews.values().map(Crew::unit).chain(unheard.map(|unit| &*unit.name));
         let mut units: Vec<UnitView> = names.filter_map(|name| self.unit(name)).collect();
         units.sort_by_cached_key(|view| {
             let worst = self.open_alerts(Some(&view.unit)).map(|alert| alert.view.severity).min();
@@ -85,41 +83,21 @@ impl Watch {
 
     pub fn unit(&self, name: &str) -> Option<UnitView> {
         let unit = self.unit_name(name);
-        let unheard = Crew::default();
-        let crew = self.crews.get(&unit).or(self.roster.unit(&unit).map(|_| &unheard))?;
-        let running = crew.check.as_ref().filter(|check| check.halted_by.is_none());
-        let open = running.filter(|check| check.is_open());
-        let to_ask = open.filter(|check| check.asked < check.attempt);
-        let awaited = crew.asks.last().filter(|ask| ask.is_awaited(self.now));
-        let urgency = match running {
-            _ if self.open_alerts(Some(&unit)).next().is_some() => Urgency::Alert,
-            Some(check) if check.is_open() => Urgency::Due,
-            Some(check) if check.cause == Cause::OutOfRange => Urgency::Deferred,
-            Some(_) => Urgency::Waiting,
-            None if crew.deferral.is_some() => Urgency::Deferred,
-            None => Urgency::Idle,
-        };
-        let next_check = running.map(|check| {
-            let made = check.is_open() && check.asked >= check.attempt;
-            let coming = (check.attempt + u32::from(made)).min(check.attempts(&self.settings));
-            check.due_of(coming, &self.settings)
-        });
-        Some(UnitView {
-            status: crew.status,
-            incident: crew.incident.clone(),
-            location: self.location_of(&unit),
-            urgency,
-            next_check: next_check.or_else(|| crew.deferral.as_ref()?.until),
-            attempt: open.map(|check| check.attempt),
-            attempts: running
-                .map_or(self.settings.attempts, |check| check.attempts(&self.settings)),
-            say: to_ask.map(|check| check.words(&unit, &self.settings)),
-            reply_by: awaited.map(|ask| ask.reply_by),
-            note: note(crew, self.roster.unit(&unit).is_some()),
-            last_code_15: crew.last_code_15,
-            controls: self.unit_controls(&unit, crew.incident.as_deref()),
-            unit,
-        })
+        let (unheard, on_roster) = (Crew::new(&unit), self.roster.unit(&unit).is_some());
+        let crew = self.crews.get(&unit).or(on_roster.then_some(&unheard))?;
+        let mut view = crew.view(on_roster, &self.settings);
+        if self.open_alerts(Some(&unit)).next().is_some() {
+            view.urgency = Urgency::Alert;
+        }
+        view.location = self.location_of(&unit);
+        view.reply_by = self.asked.get(&unit).and_then(|asked| asked.reply_by(self.now));
+        view.controls = self.unit_controls(&unit, crew.incident());
+        view.controls.extend(crew.has_extra_check().then(|| Control {
+            label: "Cancel the extra check".into(),
+            message: json!({"type": "cancel_extra_check", "unit": unit}),
+            inputs: Vec::new(),
+        }));
+        Some(view)
     }
 
     /// The open alerts: those that nobody has acknowledged first, then the worst, then the oldest.
@@ -128,24 +106,6 @@ impl Watch {
         alerts.sort_by_key(|view| (view.acknowledged.is_some(), view.severity, view.alert));
         alerts
     }
-}
-
-fn note(crew: &Crew, on_roster: bool) -> Option<String> {
-    let check = crew.check.as_ref();
-    let note = match (check.map(|check| check.cause), &crew.deferral) {
-        _ if check.is_some_and(|check| check.halted_by.is_some()) => "No Code 15 since the alert",
-        (Some(Cause::OutOfRange), _) => "Out of radio range",
-        (Some(Cause::Emergency), _) => "Check after an emergency",
-        (Some(Cause::Extra), _) => "Extra check",
-        (_, Some(deferral)) => {
-            return Some(format!("Deferred: {}", spaced(deferral.reason.word())));
-        }
-        _ if !on_roster => "Not on the roster: its speech cannot be recognised",
-        (Some(Cause::Transfer), _) => "Transfer",
-        _ if crew.duty == Some(Duty::PresumedScene) => "Taken to be on scene from its Code 15",
-        _ => return None,
-    };
-    Some(note.into())
 }
 
 /// Puts Medic 4 before Medic 21.

@@ -7,13 +7,14 @@ use code15_phrasebook::{Phrasebook, Roster};
 use jiff::Timestamp;
 
 use crate::alerts::Alert;
-use crate::checks::Crew;
+use crate::crew::{Crew, UnitKey};
 use crate::incident::Incident;
 use crate::message::Command;
 use crate::profiles::Area;
-use crate::radio::{Pending, Speech};
+use crate::radio::{Asked, Pending, Speech};
 use crate::roster::RosterChange;
 use crate::store::Counters;
+use crate::suggestions::Suggestion;
 use crate::table::Table;
 use crate::{CadMessage, Event, Profiles, Radio, Refusal, Settings, What};
 
@@ -27,6 +28,12 @@ pub struct Watch {
     pub(crate) now: Timestamp,
     pub(crate) counters: Table<Counters>,
     pub(crate) crews: Table<Crew>,
+    /// The name that each crew is kept under.
+    pub(crate) spellings: HashMap<UnitKey, String>,
+    /// Set by a restore: the settings, or the rules, may have changed since the crews were saved.
+    pub(crate) plans_are_stale: bool,
+    pub(crate) asked: Table<Asked>,
+    pub(crate) suggestions: Table<Suggestion>,
     pub(crate) incidents: Table<Incident>,
     pub(crate) areas: Table<Area>,
     pub(crate) alerts: Table<Alert>,
@@ -39,6 +46,7 @@ pub struct Watch {
 }
 
 enum Timer {
+    HeldReply(String),
     Crew(String),
     Incident(String),
     Alert(u64),
@@ -63,6 +71,10 @@ impl Watch {
             now: Timestamp::MIN,
             counters,
             crews: Table::default(),
+            spellings: HashMap::new(),
+            plans_are_stale: false,
+            asked: Table::default(),
+            suggestions: Table::default(),
             incidents: Table::default(),
             areas: Table::default(),
             alerts: Table::default(),
@@ -86,6 +98,9 @@ impl Watch {
             Command::Alert(alert, command) => {
                 self.command_alert(*alert, command, message.person()?)
             }
+            Command::Suggestion { number, accept } => {
+                self.settle_suggestion(*number, *accept, message.person()?)
+            }
             Command::RosterUnit(unit) => self.change_roster(&unit.name, Some(unit), by),
             Command::RosterRemove(unit) => self.change_roster(unit, None, by),
         };
@@ -106,6 +121,7 @@ impl Watch {
         while let Some((due, timer)) = self.next_timer(now) {
             self.now = self.now.max(due);
             match timer {
+                Timer::HeldReply(unit) => self.stop_waiting(&unit),
                 Timer::Crew(unit) => self.crew_timeout(&unit),
                 Timer::Incident(id) => self.incident_timeout(&id),
                 Timer::Alert(alert) => self.escalate(alert),
@@ -113,6 +129,10 @@ impl Watch {
             self.settle();
         }
         self.now = now;
+        if std::mem::take(&mut self.plans_are_stale) {
+            self.review_plans();
+            return self.handle_timeout(now);
+        }
         self.for_each_table(|table, limit| table.forget(now, limit));
         self.settle();
     }
@@ -137,6 +157,7 @@ impl Watch {
 
     fn next_timer(&self, until: Timestamp) -> Option<(Timestamp, Timer)> {
         let timers = [
+            self.asked.due_by(until).map(|(due, unit)| (due, Timer::HeldReply(unit))),
             self.crews.due_by(until).map(|(due, unit)| (due, Timer::Crew(unit))),
             self.incidents.due_by(until).map(|(due, id)| (due, Timer::Incident(id))),
             self.alerts.due_by(until).map(|(due, alert)| (due, Timer::Alert(alert))),
@@ -151,7 +172,7 @@ impl Watch {
 
     /// Reports on a unit or a radio, under the incident that it is on.
     pub(crate) fn emit(&mut self, time: Timestamp, subject: Option<&str>, what: What) {
-        let incident = subject.and_then(|unit| self.crews.get(unit)?.incident.clone());
+        let incident = subject.and_then(|unit| self.crews.get(unit)?.whereabouts().map(Into::into));
         self.emit_event(Event { time, subject: subject.map(Into::into), incident, what });
     }
 

@@ -56,6 +56,11 @@ impl Status {
         matches!(self, Self::Arrived | Self::AtPatient)
     }
 
+    /// Past the scene (2.6).
+    pub(crate) fn is_leaving(self) -> bool {
+        !self.is_responding() && !self.is_on_scene()
+    }
+
     /// The unit is no longer on any incident.
     pub(crate) fn ends_call(self) -> bool {
         matches!(self, Self::Available | Self::Cleared | Self::OutOfService)

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { after, test } from "node:test";
-import { BINARY, Gateway, launchBrowser, press, see } from "./harness.js";
+import { BINARY, Gateway, launchBrowser, press, see, waitFor } from "./harness.js";
 
 const browser = await launchBrowser("--autoplay-policy=document-user-activation-required");
 const gateway = await new Gateway({ config: `profiles = ["holdbacks"]` }).start();
@@ -78,6 +78,19 @@ test("a profile's prompt is on the board, in the timeline and in the report", as
   await supervisor.goto("/qa/report");
   await see(supervisor, "#procedures", "Holdbacks");
   await supervisor.goto("/");
+});
+
+test("words that nearly end the checks are accepted with one key", async () => {
+  await gateway.cad({ type: "unit_status", unit: "Medic 8", incident: "E5", status: "arrived" });
+  await gateway.cad({ type: "mdt_message", unit: "Medic 8", text: "transporting shortly" });
+  await see(eco, "#notices", /Medic 8 may be transporting.*transporting shortly/);
+  await see(eco, "#units tr", /Medic 8Arrived/);
+  // A key that is pressed just as the suggestion appears is dropped.
+  await waitFor("the key to be taken", async () => {
+    await press(eco, "y");
+    return JSON.parse(await gateway.api("/api/v1/units/Medic%208")).next_check === null;
+  });
+  await see(supervisor, "#feed", "Medic 8: transporting, heard on the radio (eco1)");
 });
 
 test("a lost connection is unmissable, and nothing is missed on reconnecting", async () => {

@@ -24,7 +24,7 @@ const BODY_TIMEOUT: Duration = Duration::from_secs(10);
 pub struct Answer {
     #[serde(flatten)]
     receipt: Receipt,
-    /// Fields that the message's type does not have.
+    /// Fields that the message's type does not have, or that were malformed and not needed.
     ignored: Vec<String>,
 }
 

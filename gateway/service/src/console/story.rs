@@ -106,6 +106,9 @@ impl Stored {
                 };
                 (format!("safe, Code 15 {how}{by}"), Tone::Safe)
             }
+            "check.cancelled" if field("reason") == "withdrawn" => {
+                plain(format!("extra check cancelled{by}"))
+            }
             "check.cancelled" => plain(format!("checks ended, {}{by}", words("reason"))),
             "check.deferred" => {
                 let leave = self.text("supervisor").map(|name| format!(", permitted by {name}"));
@@ -132,9 +135,15 @@ impl Stored {
             }
             "comment.added" => (format!("CAD comment, {}", field("text")), Tone::Info),
             "unit.status_changed" if field("source") == "radio" => {
-                plain(format!("{}, heard on the radio", words("status")))
+                plain(format!("{}, heard on the radio{by}", words("status")))
             }
             "unit.status_changed" => plain(format!("{}{by}", words("status"))),
+            "unit.status_noted" => plain(format!(
+                "{} for {}, which is not its present call",
+                words("status"),
+                self.text("incident").unwrap_or("an earlier call")
+            )),
+            "suggestion.made" => (format!("suggested, {}", field("text")), Tone::Info),
             "fault.raised" => (format!("FAULT, {}", field("message")), Tone::Danger),
             "fault.cleared" => ("working again".into(), Tone::Safe),
             _ if self.text("text").is_some() => {

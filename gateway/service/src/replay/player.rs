@@ -83,7 +83,10 @@ impl Player {
             Action::Cad { message, line } => {
                 let place = || format!("{}, line {line}", input.display());
                 for field in &message.ignored {
-                    tracing::warn!("{}: ignoring the unknown field {field:?}", place());
+                    tracing::warn!(
+                        "{}: ignoring the unknown or malformed field {field:?}",
+                        place()
+                    );
                 }
                 if let Err(error) = self.watch.handle_cad(time, &message).with_context(place) {
                     self.screen.report(&error);

@@ -92,6 +92,7 @@ impl Timeline {
             "check.due" | "check.missed" => ("check", Style::new().yellow()),
             "comment.added" => ("comment", Style::new().cyan()),
             "advice.given" | "question.asked" => ("advice", Style::new().cyan()),
+            "suggestion.made" => ("suggest", Style::new().cyan()),
             "procedure.logged" => ("log", Style::new().dim()),
             other => (other.split('.').next().unwrap_or(other), Style::new().dim()),
         };

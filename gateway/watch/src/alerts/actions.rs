@@ -1,7 +1,9 @@
 //! What a person does with an alert.
 
+use code15_phrasebook::DISTRESS_WORDS;
+
 use super::{Alert, Raise, Signature};
-use crate::checks::Clearance;
+use crate::crew::Clearance;
 use crate::message::AlertCommand;
 use crate::message::fields::one_of;
 use crate::words::{How, Outcome, Ruling};
@@ -68,7 +70,12 @@ impl Watch {
             Ruling::Code15 => {
                 let replied = self.moment(heard.time);
                 self.mark_answered(unit, replied);
-                self.confirm(unit, heard.time, Clearance::Person(How::Overruled, by), Some(&heard));
+                self.confirm(
+                    unit,
+                    heard.time,
+                    &Clearance::Person(How::Overruled, by),
+                    Some(&heard),
+                );
                 (Outcome::Overruled, "heard as Code 15")
             }
             Ruling::NotAReply => (Outcome::Overruled, "not the crew's reply"),
@@ -76,9 +83,12 @@ impl Watch {
                 let spoken = heard.time;
                 let mut raise = Raise::new("declared", Some(unit)).hearing(heard);
                 (raise.remark, raise.is_reply) = (Some(format!("Heard by {by}.")), true);
-                let declared = self.raise(raise);
+                let declared = self.raise_in_place_of_check(raise, Some(spoken));
                 self.acknowledge(declared, by);
-                self.halt(unit, declared, Some(spoken));
+                self.resolve_where(Some(unit), "it was a Code 200", |alert| {
+                    let heard = alert.view.heard.as_ref().filter(|_| alert.view.count == 1);
+                    alert.rule == DISTRESS_WORDS && heard.is_some_and(|it| it.time == spoken)
+                });
                 (Outcome::Closed, "heard as Code 200")
             }
         };

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use code15_phrasebook::RadioId;
 use jiff::Timestamp;
 
+use crate::crew::{Crew, Input};
 use crate::words::Outcome;
 use crate::{Event, Watch, What};
 pub use alert::{Action, AlertView, Evidence, Signature};
@@ -97,7 +98,7 @@ impl Watch {
         let rule =
             rules.alert.get(raise.rule).expect("rule files are checked when they are loaded");
         let crew = raise.subject.and_then(|unit| self.crews.get(unit));
-        let incident = raise.incident.or(crew.and_then(|crew| crew.incident.as_deref()));
+        let incident = raise.incident.or(crew.and_then(Crew::whereabouts));
         let facts = incident.and_then(|id| self.incidents.get(id));
         let is_radio = raise.radio_id.as_ref().map(RadioId::as_str) == raise.subject;
         let who = match raise.subject {
@@ -113,7 +114,6 @@ impl Watch {
             .replace("{unit}", &who);
         let action =
             |id: &String| Action { id: id.clone(), text: rules.action[id].clone(), done: None };
-        let check = crew.and_then(|crew| crew.check.as_ref());
         let view = AlertView {
             alert: 0,
             kind: rule.kind.clone(),
@@ -134,7 +134,7 @@ impl Watch {
             raw: raise.raw,
             heard: raise.heard,
             expected: raise.is_reply.then(|| format!("Dispatch, {who}, Code 15")),
-            attempts: check.map(|check| check.asks.clone()).unwrap_or_default(),
+            attempts: crew.map(Crew::attempts).unwrap_or_default(),
             actions: rule.actions.iter().map(action).collect(),
             details: BTreeMap::new(),
             acknowledged: None,
@@ -184,8 +184,9 @@ impl Watch {
         {
             self.alerts_by_subject.remove(subject);
         }
-        if let Some(unit) = unit {
-            self.check_again_after(&unit, id);
+        if let Some(unit) = unit.filter(|unit| self.crews.get(unit).is_some_and(Crew::owes_code_15))
+        {
+            self.tell_crew(&unit, Input::AlertClosed(id), None);
         }
     }
 
@@ -230,9 +231,8 @@ impl Watch {
         if self.open_alerts(Some(unit)).next().is_none() {
             return;
         }
-        let crew = self.crews.get(unit);
-        let incident = crew.and_then(|crew| crew.incident.clone());
-        let phone = crew.and_then(|crew| self.incident_of(crew)?.text("phone"));
+        let incident = self.crews.get(unit).and_then(Crew::whereabouts).map(String::from);
+        let phone = incident.as_ref().and_then(|id| self.incidents.get(id)?.text("phone"));
         let Some(location) = self.location_of(unit) else { return };
         let stale = self.open_alerts(Some(unit)).map(|alert| &alert.view).filter(|view| {
             view.incident == incident

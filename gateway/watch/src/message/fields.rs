@@ -44,12 +44,15 @@ impl<'a> Fields<'a> {
         self.optional(field, read)?.ok_or_else(|| Refusal::invalid(field, "is missing"))
     }
 
-    /// For the trimmings of an emergency, which must never be the reason that it is refused.
-    pub fn if_valid<T>(&mut self, field: &str, read: Reader<T>) -> Option<T> {
-        self.optional(field, read).unwrap_or_else(|_| {
-            self.read.pop();
-            None
-        })
+    /// For the trimmings of an emergency or a status, which must never be why it is refused. A
+    /// malformed one is left unread, so that the sender is told of it.
+    pub fn if_valid<T>(
+        &mut self,
+        field: &str,
+        read: impl FnOnce(&Value) -> Result<T, String>,
+    ) -> Option<T> {
+        let value = self.raw(field).filter(|value| !is_blank(value))?;
+        read(value).inspect_err(|_| _ = self.read.pop()).ok()
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a String> + use<'a> {

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::Refusal;
 use crate::incident::FactUpdate;
-use crate::profiles::{self, BUILTIN, Facts, Owner, ProfileCommand, read_facts};
+use crate::profiles::{self, BUILTIN, Facts, Owner, ProfileCommand, valid_facts};
 use crate::words::{DeferralReason, Detail, How, Ruling, Status, Word};
 use fields::{Fields, count, id, list, minutes, name, one_of, plain, text, word};
 
@@ -21,7 +21,7 @@ use fields::{Fields, count, id, list, minutes, name, one_of, plain, text, word};
 pub struct CadMessage {
     /// The person who acted.
     pub by: Option<String>,
-    /// Fields that are not built in. They are no error, but may be misspellings.
+    /// Fields that are not built in, or were malformed and could be done without.
     pub ignored: Vec<String>,
     pub(crate) command: Command,
 }
@@ -32,6 +32,7 @@ pub(crate) enum Command {
     CloseIncident(String),
     Unit(String, UnitCommand),
     Alert(u64, AlertCommand),
+    Suggestion { number: u64, accept: bool },
     RosterUnit(Unit),
     RosterRemove(String),
     Profile(ProfileCommand),
@@ -40,12 +41,20 @@ pub(crate) enum Command {
 #[derive(Clone, Debug)]
 pub(crate) enum UnitCommand {
     Status(StatusReport),
-    MdtEmergency { location: Option<String> },
+    MdtEmergency {
+        location: Option<String>,
+    },
     MdtMessage(String),
-    Defer { reason: DeferralReason, supervisor: Option<String>, lasting: Option<SignedDuration> },
+    Defer {
+        reason: DeferralReason,
+        supervisor: Option<String>,
+        lasting: Option<SignedDuration>,
+        incident: Option<String>,
+    },
     Resume,
     OutOfRange(SignedDuration),
     ExtraCheck(Option<SignedDuration>),
+    CancelExtraCheck,
     UnitContact,
     Code15(How),
     Code200,
@@ -102,6 +111,7 @@ const TYPES: &[(&str, Parser)] = &[
     ("extra_check", |fields| {
         for_unit(fields, |fields| fields.optional("minutes", minutes).map(UnitCommand::ExtraCheck))
     }),
+    ("cancel_extra_check", |fields| for_unit(fields, |_| Ok(UnitCommand::CancelExtraCheck))),
     ("unit_contact", |fields| for_unit(fields, |_| Ok(UnitCommand::UnitContact))),
     ("code_15", |fields| for_unit(fields, code_15)),
     ("code_200", |fields| for_unit(fields, |_| Ok(UnitCommand::Code200))),
@@ -117,6 +127,8 @@ const TYPES: &[(&str, Parser)] = &[
     ("close_alert", |fields| {
         for_alert(fields, |fields| Ok(AlertCommand::Close { note: fields.optional("note", text)? }))
     }),
+    ("accept_suggestion", |fields| for_suggestion(fields, true)),
+    ("dismiss_suggestion", |fields| for_suggestion(fields, false)),
     ("roster_unit", roster_unit),
     ("roster_remove", |fields| fields.required("unit", id).map(Command::RosterRemove)),
 ];
@@ -133,9 +145,14 @@ impl CadMessage {
         };
         let command = parse(&mut fields)?;
         let by = match command {
-            Command::Unit(_, UnitCommand::MdtEmergency { .. } | UnitCommand::Code200) => {
-                fields.if_valid("by", id)
-            }
+            Command::Unit(
+                _,
+                UnitCommand::MdtEmergency { .. }
+                | UnitCommand::Code200
+                | UnitCommand::Status(_)
+                | UnitCommand::MdtMessage(_)
+                | UnitCommand::UnitContact,
+            ) => fields.if_valid("by", id),
             _ => fields.optional("by", id)?,
         };
         // Idempotency is the sender's and the service's affair.
@@ -170,13 +187,25 @@ fn for_alert(
     Ok(Command::Alert(fields.required("alert", count)?, rest(fields)?))
 }
 
+fn for_suggestion(fields: &mut Fields, accept: bool) -> Result<Command, Refusal> {
+    Ok(Command::Suggestion { number: fields.required("suggestion", count)?, accept })
+}
+
+/// A refused arrival would be a crew with no timer, so whatever can be done without is let go.
 fn status(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
+    let status: Status = fields.required("status", word)?;
+    // Without its incident, a status would stop the checks of whichever call the crew is on.
+    let incident = if status.is_leaving() {
+        fields.optional("incident", id)?
+    } else {
+        fields.if_valid("incident", id)
+    };
     Ok(UnitCommand::Status(StatusReport {
-        status: fields.required("status", word)?,
-        incident: fields.optional("incident", id)?,
-        location: fields.optional("location", text)?,
-        area: fields.optional("area", id)?,
-        facts: read_facts(fields, &BUILTIN, Owner::Unit)?,
+        status,
+        incident,
+        location: fields.if_valid("location", text),
+        area: fields.if_valid("area", id),
+        facts: valid_facts(fields, &BUILTIN, Owner::Unit),
     }))
 }
 
@@ -192,7 +221,9 @@ fn defer(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
         let problem = "is missing: unique circumstances need the on-duty supervisor's permission";
         return Err(Refusal::invalid("supervisor", problem));
     }
-    Ok(UnitCommand::Defer { reason, supervisor, lasting: fields.optional("minutes", minutes)? })
+    let (lasting, incident) =
+        (fields.optional("minutes", minutes)?, fields.optional("incident", id)?);
+    Ok(UnitCommand::Defer { reason, supervisor, lasting, incident })
 }
 
 fn code_15(fields: &mut Fields) -> Result<UnitCommand, Refusal> {

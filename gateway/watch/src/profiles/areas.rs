@@ -90,14 +90,23 @@ impl Watch {
         if !self.profiles.is_on(HELD_EVENTS) {
             return;
         }
-        let before = self.crews.get(unit).and_then(|crew| crew.area.clone());
+        let before = self.areas.values().find(|area| area.units.contains_key(unit)).map(Area::key);
         let Some(now) = given.map(|area| self.area_key(area)).or(before.clone()) else { return };
         if let Some(left) = before.filter(|before| *before != now) {
             self.recount(&left, unit, None);
         }
         if self.area_mut(given.unwrap_or(&now)).is_ok() {
             self.recount(&now, unit, Some(status));
-            self.crew_mut(unit).area = Some(now);
+        }
+    }
+
+    pub(crate) fn respell_in_areas(&mut self, old: &str, new: &str) {
+        let counted = self.areas.values().filter(|area| area.units.contains_key(old));
+        for key in counted.map(Area::key).collect::<Vec<_>>() {
+            let units = &mut self.areas.get_mut(&key).expect("listed above").units;
+            if let Some(status) = units.remove(old) {
+                units.entry(new.into()).or_insert(status);
+            }
         }
     }
 

@@ -13,7 +13,8 @@ use crate::words::{InputKind, NoticeKind, Order, Word};
 use crate::{Control, Finding, Input, Notice, Watch};
 
 impl Watch {
-    /// What the profiles want done, answered or known: the urgent first, then by incident.
+    /// The suggestions, and then what the profiles want done, answered or known: the urgent first,
+    /// then by incident.
     pub fn notices(&self) -> Vec<Notice> {
         let mut notices = Vec::new();
         if self.profiles.is_on(HELD_EVENTS) {
@@ -31,7 +32,7 @@ impl Watch {
         }
         notices.retain(|notice| self.profiles.is_on(&notice.profile));
         notices.sort_by_cached_key(|it| (!it.urgent, it.incident.clone(), it.kind));
-        notices
+        self.suggestion_notices().chain(notices).collect()
     }
 
     /// The forms that belong to no unit or notice.

@@ -99,6 +99,16 @@ pub(crate) fn read_facts(
     Ok(facts)
 }
 
+/// The same, but a malformed fact is passed over.
+pub(crate) fn valid_facts(fields: &mut Fields, vocabulary: &Vocabulary, of: Owner) -> Facts {
+    let names = fields.names();
+    let read = |name: &String| {
+        let fact = vocabulary.get(name).filter(|fact| fact.of == of)?;
+        Some((name.clone(), fields.if_valid(name, |value| fact.read(value))?))
+    };
+    names.filter_map(read).collect()
+}
+
 /// Puts facts in place of `{name}`. It makes one pass, so braces in users' text stay as they are.
 pub(crate) fn fill(template: &str, facts: &Facts) -> String {
     let mut pieces = template.split('{');

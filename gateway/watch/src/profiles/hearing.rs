@@ -6,10 +6,8 @@ use serde_json::Value;
 use super::facts::{Owner, facts, fill};
 use super::format::{About, Hear};
 use super::review::clock;
-use super::scene::Declaration;
-use crate::checks::Duty;
 use crate::radio::Speech;
-use crate::words::{InputKind, Scene, Status};
+use crate::words::{InputKind, Scene};
 use crate::{Finding, Watch, What};
 
 /// Who is talking to whom, as far as can be told.
@@ -38,6 +36,7 @@ impl Watch {
     }
 
     pub(crate) fn hear_for_profiles(&mut self, speech: &Speech) {
+        self.hear_nearly_secure(speech);
         let heard = self.profiles.hear.iter().filter(|hear| speech.heard.has(&hear.phrase));
         let mut heard: Vec<Hear> = heard.cloned().collect();
         if heard.is_empty() {
@@ -55,7 +54,7 @@ impl Watch {
     }
 
     /// Unit to unit, the radio says who is speaking. Without one, a call opens "called, caller".
-    fn parties(&self, speech: &Speech) -> Parties {
+    pub(super) fn parties(&self, speech: &Speech) -> Parties {
         let named = speech.heard.named();
         let speaker = speech.heard.speaker(speech.radio_id(), &self.roster);
         let crew = match (speaker, named.as_slice()) {
@@ -68,8 +67,8 @@ impl Watch {
         };
         let others: Vec<String> =
             named.iter().filter(|it| Some(**it) != crew).map(|&it| it.into()).collect();
-        let incident = (others.iter().map(String::as_str).chain(crew))
-            .find_map(|unit| self.crews.get(unit)?.incident.clone());
+        let incident =
+            (others.iter().map(String::as_str).chain(crew)).find_map(|unit| self.assignment(unit));
         Parties {
             crew: crew.map(Into::into),
             is_dispatcher: speaker == Speaker::Dispatcher,
@@ -88,9 +87,9 @@ impl Watch {
         if hear.of == About::Speaker && hear.scene.is_none() && crew.is_none() {
             return;
         }
-        let own = crew.as_ref().and_then(|unit| self.crews.get(unit)?.incident.clone());
+        let own = crew.as_ref().and_then(|unit| self.assignment(unit));
         let incident = match hear.of {
-            About::Speaker if hear.scene.is_none() => own,
+            About::Speaker if hear.scene.is_none() || own.is_some() => own,
             About::Named if parties.others.is_empty() => own,
             _ if parties.others.is_empty() => own.or_else(|| self.only_unsecured_scene()),
             _ => parties.incident.clone(),
@@ -104,7 +103,7 @@ impl Watch {
         };
         let mut about: Vec<(Option<String>, Option<&str>)> = (units.iter())
             .map(|unit| {
-                let own = self.crews.get(unit).and_then(|crew| crew.incident.clone());
+                let own = self.assignment(unit);
                 (
                     if hear.of == About::Speaker { incident.clone() } else { own },
                     Some(unit.as_str()),
@@ -123,9 +122,7 @@ impl Watch {
                 }
                 self.set_heard_fact(hear, speech, id, unit);
             }
-            if let Some((status, unit)) =
-                hear.status.zip(unit).filter(|&(it, unit)| self.moves_on(unit, it))
-            {
+            if let Some((status, unit)) = hear.status.zip(unit) {
                 self.hear_status(unit, status, at, transmission);
             }
             incident.inspect(|id| self.review(id));
@@ -176,54 +173,6 @@ impl Watch {
         };
         if let Some((facts, value)) = facts.zip(value) {
             facts.insert(name, value);
-        }
-    }
-
-    /// A report carries no proof, so it may move a unit on towards its patient and start the checks,
-    /// but never back, and never where that would stop a transfer's timer.
-    fn moves_on(&self, unit: &str, status: Status) -> bool {
-        let Some(crew) = self.crews.get(unit) else { return true };
-        let forwards = crew.status.is_none_or(|now| now.ends_call() || now < status);
-        let untracked_next_call = !crew.tracked && crew.status == Some(Status::Transporting);
-        (forwards || untracked_next_call) && crew.duty != Some(Duty::Transfer)
-    }
-
-    /// It releases a crew, so both the speaker and the scene must be beyond doubt.
-    fn hear_secure(&mut self, speech: &Speech, parties: &Parties) {
-        let radio = speech.radio_id().and_then(|id| self.roster.by_radio(id));
-        let crew = self.crew_speaking(speech);
-        let who = radio
-            .map(|unit| unit.name.clone())
-            .or(crew)
-            .or(parties.is_dispatcher.then(|| "Dispatch".into()));
-        // "Medic 21, Dispatch, ..." is one of those two speaking, and either may declare it.
-        let who = who.or_else(|| match parties.others.as_slice() {
-            [unit] if speech.heard.addresses_dispatch() => Some(format!("Dispatch or {unit}")),
-            _ => None,
-        });
-        let from_outside = parties.is_dispatcher
-            || parties.crew.as_ref().is_some_and(|unit| self.unit_facts(unit)["police"] == true);
-        // A call sign that could not be made out may have been another incident's.
-        let unaddressed = parties.others.is_empty() && speech.heard.confidence() >= Some(0.5);
-        let incident = (parties.incident.clone())
-            .or_else(|| self.only_unsecured_scene().filter(|_| from_outside && unaddressed));
-        let (transcript, transmission) =
-            (speech.heard.transcript(), Some(&*speech.transmission.id));
-        match who.zip(incident) {
-            Some((who, id)) => {
-                let who = &format!("{who}: \"{transcript}\"");
-                self.secure(&id, Declaration { who, at: speech.moment.at, transmission, by: None });
-            }
-            None if self.incidents.values().any(|incident| incident.is_unsecured()) => {
-                let finding =
-                    self.profiles.say("which_scene", &facts([("transcript", transcript.into())]));
-                let what = What::QuestionAsked(Finding {
-                    transmission: transmission.map(Into::into),
-                    ..finding
-                });
-                self.emit_finding(parties.incident.as_deref(), parties.crew.as_deref(), what);
-            }
-            None => {}
         }
     }
 }

@@ -172,6 +172,21 @@ impl Watch {
         Ok(())
     }
 
+    /// A patient who has waited already must not be forgotten when their unit is taken away.
+    pub(crate) fn hold_again(&mut self, id: &str, unit: &str) {
+        let waits = |it: &&Incident| it.hold_ended && !it.reached && it.units.is_empty();
+        let Some(incident) = self.incidents.get(id).filter(waits) else { return };
+        if !self.profiles.is_on(HELD_EVENTS) {
+            return;
+        }
+        let since = incident.coded_at.unwrap_or(self.now);
+        let due = self.now + self.settings.prompt_limit;
+        let state = self.profiles.say("held_lost_unit", &facts([("unit", unit.into())]));
+        self.emit_finding(Some(id), None, What::ProcedureLogged(state.clone()));
+        self.incident_mut(id).hold =
+            Some(Hold { since, due, state, urgent: true, to_dispatch: true });
+    }
+
     /// A unit was assigned to it, or the one sent in pre-alert went on to the scene.
     pub(crate) fn end_hold(&mut self, id: &str, unit: &str) {
         let now = self.now;

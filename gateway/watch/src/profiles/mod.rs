@@ -9,6 +9,7 @@ mod hearing;
 mod held;
 mod message;
 mod orders;
+mod release;
 mod review;
 mod rules;
 mod scene;
@@ -20,8 +21,9 @@ use code15_phrasebook::Phrasebook;
 use crate::Finding;
 use crate::alerts::AlertRules;
 use crate::message::fields::plain;
+use crate::words::Status;
 pub(crate) use areas::{Area, MOST_AREAS};
-pub(crate) use facts::{BUILTIN, Facts, Owner, read_facts};
+pub(crate) use facts::{BUILTIN, Facts, Owner, read_facts, valid_facts};
 use facts::{Vocabulary, fill};
 use format::{File, Hear, Text, Trigger};
 pub(crate) use held::Hold;
@@ -232,7 +234,7 @@ impl Profiles {
             if let Some(fact) = hear.set.iter().find(|it| !self.vocabulary.contains_key(*it)) {
                 return unknown("fact", fact, &here);
             }
-            if hear.status.is_some_and(|status| !status.is_on_scene() && !status.is_responding()) {
+            if hear.status.is_some_and(Status::is_leaving) {
                 return Err(format!("{here} sets a status that would stop the safety checks"));
             }
         }

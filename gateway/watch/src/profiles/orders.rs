@@ -54,7 +54,7 @@ impl Watch {
             }
             (None, None) => (Giver::Unknown, name_of(Giver::Unknown)),
         };
-        let own = parties.crew.as_ref().and_then(|unit| self.crews.get(unit)?.incident.clone());
+        let own = parties.crew.as_ref().and_then(|unit| self.assignment(unit));
         let incident = own.or(parties.incident.clone());
         let mut targets = match (&hear.to, hear.voice) {
             (Some(group), _) => self.members(group, incident.as_deref(), from),
@@ -105,7 +105,7 @@ impl Watch {
             by: by.map(Into::into),
             to,
         };
-        let incident = self.crews.get(&given.to).and_then(|crew| crew.incident.clone());
+        let incident = self.assignment(&given.to);
         self.take_order(incident.as_deref(), given);
     }
 
@@ -114,7 +114,7 @@ impl Watch {
     }
 
     fn is_with_patient(&self, unit: &str) -> bool {
-        let status = self.crews.get(unit).and_then(|crew| crew.status);
+        let status = self.crews.get(unit).and_then(|crew| crew.status());
         matches!(status, Some(Status::AtPatient | Status::Transporting))
     }
 

@@ -126,7 +126,7 @@ impl Watch {
     pub(super) fn unit_facts(&self, unit: &str) -> Facts {
         let crew = self.crews.get(unit);
         let incident = crew.and_then(|crew| self.incident_of(crew));
-        let status = |unit: &str| self.crews.get(unit)?.status;
+        let status = |unit: &str| self.crews.get(unit)?.status();
         let level = |unit: &str| {
             let given = incident.and_then(|it| it.units.get(unit)?.get("unit_level").cloned());
             let listed = self.roster.unit(unit).and_then(|unit| unit.level);

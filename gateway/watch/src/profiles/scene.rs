@@ -62,7 +62,7 @@ impl Watch {
         true
     }
 
-    pub(super) fn declare_secure(
+    pub(crate) fn declare_secure(
         &mut self,
         id: &str,
         who: &str,
@@ -108,6 +108,11 @@ impl Watch {
 impl Incident {
     pub(super) fn is_unsecured(&self) -> bool {
         matches!(self.scene, Some((Scene::Unsecured, _)))
+    }
+
+    /// Whether a declaration from that time would release its units.
+    pub(crate) fn could_be_secured(&self, at: Timestamp) -> bool {
+        matches!(self.scene, Some((Scene::Unsecured, since)) if since <= at)
     }
 
     /// A hazard that is withdrawn and reported again is a new one, and new danger dates the scene.

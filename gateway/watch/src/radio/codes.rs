@@ -1,23 +1,27 @@
-//! The codes that count at any time, from anybody (2.9, 3).
+//! The codes and words of danger that count at any time, from anybody (2.9, 3, 4.5).
 
-use code15_phrasebook::{CODE_200, Heard, Speaker};
+use code15_phrasebook::{CODE_200, DISTRESS_WORDS, Heard, Speaker};
 
 use super::Speech;
+use super::about::{About, about};
 use super::replies::Reply;
-use crate::alerts::{Evidence, Raise};
+use crate::alerts::{Alert, Evidence, Raise};
+use crate::crew::Input;
 use crate::{Watch, What};
 
 /// Each is both a phrase and an alert rule. The most pressing comes first.
 const CODE_69: [&str; 3] = ["code_69_hot", "code_69_cold", "code_69"];
 
 /// Whom a code is about.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Voice {
     /// The crew, or failing that the radio.
     pub subject: Option<String>,
     pub crew: Option<String>,
     pub is_dispatcher: bool,
     is_reply: bool,
+    /// The words leave no doubt that the code is this crew's, now.
+    is_firm: bool,
     /// How the crew was chosen, if that is open to doubt.
     remark: Option<String>,
 }
@@ -26,6 +30,22 @@ impl Voice {
     pub fn of_crew(unit: &str, is_reply: bool) -> Self {
         Self { subject: Some(unit.into()), crew: Some(unit.into()), is_reply, ..Self::default() }
     }
+
+    /// The same speaker, passing on the code of that unit, or of nobody in particular.
+    fn relaying(&self, unit: Option<&str>) -> Self {
+        let remark = match &self.subject {
+            _ if self.is_dispatcher => self.remark.clone(),
+            Some(speaker) => Some(format!("It was passed on by {speaker}.")),
+            None => Some("It was passed on by an unknown speaker.".into()),
+        };
+        let unit = unit.map(String::from);
+        Self { subject: unit.clone(), crew: unit, is_reply: false, remark, ..*self }
+    }
+}
+
+/// Whether a transmission calls for help in any way.
+pub(super) fn tells_of_danger(heard: &Heard) -> bool {
+    [CODE_200, DISTRESS_WORDS].iter().chain(&CODE_69).any(|phrase| heard.has(phrase))
 }
 
 impl Watch {
@@ -61,6 +81,7 @@ impl Watch {
             crew,
             is_dispatcher,
             is_reply: reply.is_some(),
+            is_firm: false,
             remark,
         }
     }
@@ -74,22 +95,40 @@ impl Watch {
         evidence: &Evidence,
     ) {
         let is_new = |phrase: &str| heard.has(phrase) && !before.has(phrase);
-        if is_new(CODE_200)
-            && let Some(alert) = self.raise_heard("declared", voice, evidence)
-            && let Some(unit) = &voice.crew
-        {
-            self.halt(unit, alert, Some(evidence.time));
+        if is_new(CODE_200) {
+            for voice in self.concerned(heard, &[CODE_200], "declared", voice) {
+                let input = match self.raise_heard("declared", &voice, evidence) {
+                    Some(alert) => Input::Alert { alert, spoken: Some(evidence.time) },
+                    None if voice.is_firm => Input::StillInDanger { at: evidence.time },
+                    None => continue,
+                };
+                if let Some(unit) = &voice.crew {
+                    self.tell_crew(unit, input, None);
+                }
+            }
         }
-        for rule in self.alarms_in(heard, before) {
+        let mut alarms = self.alarms_in(heard, before);
+        // From the dispatcher these words are a warning, and beside a Code 200 they add nothing.
+        if is_new(DISTRESS_WORDS) && !voice.is_dispatcher && !heard.has(CODE_200) {
+            // As a reply they are a wrong one, whose alert has taken over from the check.
+            if voice.is_reply {
+                self.raise_heard(DISTRESS_WORDS, voice, evidence);
+            } else {
+                alarms.push(DISTRESS_WORDS.into());
+            }
+        }
+        for rule in alarms {
             if self.raise_heard(&rule, voice, evidence).is_some()
                 && let Some(unit) = &voice.crew
             {
-                self.check_after_emergency(unit, evidence.time);
+                self.tell_crew(unit, Input::Emergency { at: evidence.time }, None);
             }
         }
         let request = CODE_69.into_iter().find(|code| heard.has(code) || before.has(code));
         if let Some(code) = request.filter(|code| is_new(code)) {
-            self.raise_heard(code, voice, evidence);
+            for voice in self.concerned(heard, &CODE_69, code, voice) {
+                self.raise_heard(code, &voice, evidence);
+            }
         }
         if is_new("code_9_bravo") && !voice.is_dispatcher {
             let by = voice.crew.as_deref().unwrap_or("an unidentified crew");
@@ -103,14 +142,51 @@ impl Watch {
         }
     }
 
-    /// The dispatcher's read-back of an alert that is open raises no second one.
-    fn raise_heard(&mut self, rule: &str, voice: &Voice, evidence: &Evidence) -> Option<u64> {
+    /// Whose code it is: the speaker's, unless the words give it to another unit.
+    fn concerned(&self, heard: &Heard, phrases: &[&str], rule: &str, voice: &Voice) -> Vec<Voice> {
+        let (transcript, named) = (heard.transcript(), heard.named());
+        let reading = self.phrasebook.read(transcript, &self.roster);
+        let about = about(transcript, &reading, |name| phrases.contains(&name), &named);
+        match about {
+            About::Told { unit, .. } | About::Echoed(unit) if voice.is_dispatcher => {
+                vec![Voice { is_firm: true, ..voice.relaying(Some(unit)) }]
+            }
+            // "Medic 31, stay off the air, we have a Code 200" is about the one that is open.
+            About::Unsure { mentioned, listener } if voice.is_dispatcher => {
+                let is_open = |unit: Option<&str>| self.open_like(rule, unit).next().is_some();
+                let mentioned = mentioned.filter(|_| !named.iter().any(|it| is_open(Some(it))));
+                vec![voice.relaying(mentioned.or(listener.filter(|_| !is_open(None))))]
+            }
+            About::Told { unit, jointly } if voice.crew.as_deref() != Some(unit) => {
+                let own =
+                    (voice.is_reply || (jointly && voice.subject.is_some())).then(|| voice.clone());
+                own.into_iter().chain([voice.relaying(Some(unit))]).collect()
+            }
+            _ => vec![voice.clone()],
+        }
+    }
+
+    /// The open alerts of that rule's kind for the unit, or with `None` for anybody.
+    fn open_like(&self, rule: &str, unit: Option<&str>) -> impl Iterator<Item = &Alert> {
         let kind = &self.profiles.alert_rules().alert[rule].kind;
+        self.alerts.values().filter(move |alert| {
+            let about_them = unit.is_none() || alert.view.unit.as_deref() == unit;
+            alert.view.kind == *kind && alert.rule != "unclear" && about_them
+        })
+    }
+
+    /// The dispatcher's read-back of an alert that is open raises no second one. If the crew has
+    /// been safe since that alert, the same words are a new emergency.
+    fn raise_heard(&mut self, rule: &str, voice: &Voice, evidence: &Evidence) -> Option<u64> {
+        let safe = voice.crew.as_deref().and_then(|unit| self.last_code_15(unit));
+        let is_over = |alert: &Alert| {
+            let cause = alert.view.heard.as_ref().map_or(alert.last_at, |heard| heard.time);
+            safe.is_some_and(|safe| cause < safe && safe < evidence.time)
+        };
         let read_back = voice.is_dispatcher
-            && self.alerts.values().any(|alert| {
-                let about_them = voice.crew.is_none() || alert.view.unit == voice.crew;
-                alert.view.kind == *kind && alert.rule != "unclear" && about_them
-            });
+            && self
+                .open_like(rule, voice.crew.as_deref())
+                .any(|it| !(voice.is_firm && is_over(it)));
         (!read_back).then(|| {
             let raise = Raise::new(rule, voice.subject.as_deref()).hearing(evidence.clone());
             self.raise(Raise { remark: voice.remark.clone(), is_reply: voice.is_reply, ..raise })

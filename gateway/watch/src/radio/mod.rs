@@ -1,5 +1,7 @@
 //! What comes from the radio. Speech is judged by when it was spoken, whenever its transcript comes.
 
+mod about;
+mod asks;
 mod codes;
 mod replies;
 mod speech;
@@ -9,10 +11,13 @@ use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::alerts::{Evidence, Raise};
+use crate::crew::{Crew, Input};
 use crate::table::Record;
 use crate::words::Severity;
 use crate::{Settings, Watch};
-pub(crate) use replies::{Ask, Question};
+pub(crate) use asks::{Ask, Asked};
+pub(crate) use replies::Question;
+pub(crate) use speech::comes_near;
 
 /// Transmissions remembered for pairing, and transmissions awaiting a transcript.
 pub(crate) const MOST_RECENT: usize = 10_000;
@@ -133,8 +138,8 @@ impl Watch {
         let subject = subject.as_deref();
         let mut alerts = subject.into_iter().flat_map(|subject| self.open_alerts(Some(subject)));
         alerts.any(|alert| alert.view.severity == Severity::Emergency)
-            || subject.and_then(|unit| self.crews.get(unit)?.open_check()).is_some()
-            || (self.crews.values().flat_map(|crew| &crew.asks))
+            || subject.and_then(|unit| self.crews.get(unit)).is_some_and(Crew::owes_code_15)
+            || (self.asked.values().flat_map(|asked| &asked.asks))
                 .any(|ask| ask.is_awaited(self.now) && ask.is_on(channel))
     }
 
@@ -214,7 +219,7 @@ impl Watch {
         let id = match same_press.map(|alert| alert.view.alert) {
             Some(id) => {
                 if let Some(unit) = crew {
-                    self.crew_mut(unit).require_after(at);
+                    self.tell_crew(unit, Input::StillInDanger { at }, None);
                 }
                 id
             }
@@ -222,7 +227,7 @@ impl Watch {
                 let raise = Raise::new("radio_button", subject.as_deref());
                 let id = self.raise(Raise { channel: Some(channel), radio_id, raw, ..raise });
                 if let Some(unit) = crew {
-                    self.check_after_emergency(unit, at);
+                    self.tell_crew(unit, Input::Emergency { at }, None);
                 }
                 id
             }

@@ -5,50 +5,15 @@
 
 use code15_phrasebook::{CODE_15, CODE_200, Speaker, UNIT_CONTACT, Verdict};
 use jiff::{SignedDuration, Timestamp};
-use serde::{Deserialize, Serialize};
 
-use super::{Moment, Pending, Speech, Transmission};
+use super::{Ask, Asked, Moment, Pending, Speech, Transmission};
+use crate::Watch;
 use crate::alerts::{Evidence, Raise};
-use crate::checks::{Check, Clearance, Crew};
-use crate::event::rounded;
-use crate::words::{Cause, How};
-use crate::{Watch, What};
+use crate::crew::{Clearance, Contact, Crew, Input};
+use crate::words::How;
 
-const MOST_ASKS: usize = 12;
 /// How long a wrong reply is held while something spoken before it awaits its transcript.
 const ORDER_GRACE: SignedDuration = SignedDuration::from_secs(10);
-
-/// One Unit Contact and its reply window.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Ask {
-    pub moment: Moment,
-    pub reply_by: Timestamp,
-    /// `None` if a person recorded it.
-    channel: Option<String>,
-    /// When the unit first spoke after it, as far as is known.
-    answered: Option<Moment>,
-    /// Whether speech from nobody in particular has raised its one alert.
-    doubted: bool,
-    /// Set while a wrong reply is held.
-    pub judge_by: Option<Timestamp>,
-}
-
-impl Ask {
-    pub fn is_awaited(&self, now: Timestamp) -> bool {
-        self.answered.is_none() && now <= self.reply_by
-    }
-
-    pub fn is_on(&self, channel: &str) -> bool {
-        self.channel.as_deref().is_none_or(|own| own == channel)
-    }
-
-    /// Whether the unit's speech at that moment would be its first in the window.
-    pub(super) fn awaits(&self, moment: Moment) -> bool {
-        self.moment < moment
-            && moment.at <= self.reply_by
-            && self.answered.is_none_or(|answered| moment < answered)
-    }
-}
 
 /// A Unit Contact, heard or recorded by hand.
 pub(crate) struct Question<'a> {
@@ -69,58 +34,43 @@ pub(super) struct Reply {
 
 impl Watch {
     pub(crate) fn ask(&mut self, unit: &str, question: Question) {
-        let settings = self.settings.clone();
-        let (at, reply_by) = (question.moment.at, question.ended + settings.reply_window);
-        let oldest = self.now - settings.late_speech;
-        let crew = self.crew_mut(unit);
+        let (moment, at) = (question.moment, question.moment.at);
+        let reply_by = question.ended + self.settings.reply_window;
         // A Code 15 by phone or MDT since then has answered it.
-        let answered = crew.last_code_15.filter(|&safe| safe > at).map(Moment::end_of);
+        let answered = self.last_code_15(unit).filter(|&safe| safe > at).map(Moment::end_of);
         let channel = question.transmission.map(|transmission| transmission.channel.clone());
-        let (moment, doubted, judge_by) = (question.moment, false, None);
-        crew.asks.retain(|ask| ask.reply_by >= oldest || ask.judge_by.is_some());
-        if crew.asks.len() >= MOST_ASKS {
-            crew.asks.remove(0);
+        if self.asked.get(unit).is_none() {
+            self.asked.insert(Asked { unit: unit.into(), asks: Vec::new() });
         }
-        let place = crew.asks.partition_point(|ask| ask.moment < moment);
-        crew.asks.insert(place, Ask { moment, reply_by, channel, answered, doubted, judge_by });
+        let oldest = self.now - self.settings.late_speech;
+        let asked = self.asked.get_mut(unit).expect("inserted above");
+        asked.asks.retain(|ask| ask.reply_by >= oldest || ask.judge_by.is_some());
+        asked.add(Ask { moment, reply_by, channel, answered, doubted: false, judge_by: None });
 
-        // Trying a crew that is known to be out of range does not shorten its time.
-        let away = |check: &Check| check.cause == Cause::OutOfRange && !check.is_open();
-        let (mut attempt, mut due) = (1, at);
-        let counts = crew.is_current(at) && !crew.check.as_ref().is_some_and(away);
-        if counts {
-            let check = crew.check.get_or_insert(Check::new(Cause::Extra, at));
-            if !check.is_open() {
-                (check.due, check.attempt) = (at, 1);
-            }
-            let first = check.asks.is_empty();
-            attempt = check.ask(at, reply_by, &settings);
-            due = if check.halted_by.is_some() { at } else { check.due_of(attempt, &settings) };
-            if first {
-                crew.require_after(at);
-            }
-        }
-        let what = What::CheckAsked {
-            attempt,
-            due,
-            late_seconds: rounded(at.duration_since(due).as_secs_f64().max(0.0)),
-            transmission: question.transmission.map(|transmission| transmission.id.clone()),
-            by: question.by.map(Into::into),
-        };
-        self.emit(at, Some(unit), what);
-        if counts {
-            self.resolve(unit, "overdue", "Unit Contact was made");
-        }
+        let transmission = question.transmission.map(|transmission| transmission.id.as_str());
+        self.tell_crew(
+            unit,
+            Input::UnitContact(Contact { at, reply_by, transmission }),
+            question.by,
+        );
         self.judge_window(unit, moment, true);
+    }
+
+    pub(super) fn last_code_15(&self, unit: &str) -> Option<Timestamp> {
+        self.crews.get(unit).and_then(Crew::last_code_15)
+    }
+
+    fn asks_of(&self, unit: &str) -> &[Ask] {
+        self.asked.get(unit).map_or(&[], |asked| &asked.asks)
     }
 
     /// The Unit Contact that this speech answers, if any.
     pub(super) fn reply_in(&self, speech: &Speech) -> Option<Reply> {
         let heard = &speech.heard;
         let latest = |unit: &str, wanted: &dyn Fn(&Ask) -> bool| {
-            let crew = self.crews.get(unit)?;
-            let ask = crew.asks.iter().rfind(|ask| ask.awaits(speech.moment) && wanted(ask))?;
-            Some((ask.moment, &crew.unit))
+            let asked = self.asked.get(unit)?;
+            let ask = asked.asks.iter().rfind(|ask| ask.awaits(speech.moment) && wanted(ask))?;
+            Some((ask.moment, &asked.unit))
         };
         let alarm = heard.has(CODE_200);
         let undoubted = |ask: &Ask| alarm || !ask.doubted;
@@ -140,14 +90,10 @@ impl Watch {
                 // Without radio IDs, "Medic 31, Dispatch, respond to..." is all that tells the
                 // dispatcher's other business from a reply.
                 let claims_safety = heard.has(CODE_15) || heard.doubted().contains(&CODE_15);
-                let anybody = (named.is_empty() || claims_safety).then(|| self.crews.values());
+                let anybody = (named.is_empty() || claims_safety).then(|| self.asked.values());
                 let here = |ask: &Ask| undoubted(ask) && ask.is_on(&speech.transmission.channel);
-                (named.iter().filter_map(|unit| latest(unit, &undoubted)).max()).or_else(|| {
-                    let awaited =
-                        |crew: &&Crew| crew.asks.iter().any(|ask| ask.awaits(speech.moment));
-                    let asked = anybody?.filter(awaited);
-                    asked.filter_map(|crew| latest(&crew.unit, &here)).max()
-                })
+                (named.iter().filter_map(|unit| latest(unit, &undoubted)).max())
+                    .or_else(|| anybody?.filter_map(|asked| latest(&asked.unit, &here)).max())
             }
         }?;
         let verdict = heard.judge(unit, speech.radio_id(), &self.roster, self.settings.strict);
@@ -179,34 +125,46 @@ impl Watch {
         let spoken = heard.time;
         let rule = match verdict {
             Verdict::Safe(proof) => {
-                return self.confirm(unit, spoken, Clearance::Verified(how, proof), Some(&heard));
+                return self.confirm(unit, spoken, &Clearance::Verified(how, proof), Some(&heard));
             }
             Verdict::Deviation => "deviation",
             Verdict::Unclear => "unclear",
             Verdict::Declared | Verdict::OtherUnit | Verdict::NoSpeech => return,
         };
-        let alert =
-            self.raise(Raise { is_reply: true, ..Raise::new(rule, Some(unit)).hearing(heard) });
+        let raise = Raise { is_reply: true, ..Raise::new(rule, Some(unit)).hearing(heard) };
         // What was unclear may not have been the crew at all, so the attempts go on.
         if rule == "deviation" {
-            self.halt(unit, alert, Some(spoken));
+            self.raise_in_place_of_check(raise, Some(spoken));
+        } else {
+            self.raise(raise);
         }
     }
 
     pub(crate) fn mark_answered(&mut self, unit: &str, moment: Moment) {
-        if self.is_awaited(unit, moment) {
-            for ask in self.crew_mut(unit).asks.iter_mut().filter(|ask| ask.awaits(moment)) {
+        if self.is_awaited(unit, moment)
+            && let Some(asked) = self.asked.get_mut(unit)
+        {
+            for ask in asked.asks.iter_mut().filter(|ask| ask.awaits(moment)) {
                 ask.answered = Some(moment);
             }
         }
     }
 
     pub(super) fn is_awaited(&self, unit: &str, moment: Moment) -> bool {
-        self.crews.get(unit).is_some_and(|crew| crew.asks.iter().any(|ask| ask.awaits(moment)))
+        self.asks_of(unit).iter().any(|ask| ask.awaits(moment))
+    }
+
+    pub(crate) fn is_another_awaited(&self, unit: &str, at: Timestamp) -> bool {
+        let mut others = self.asked.values().filter(|asked| asked.unit != unit);
+        others.any(|asked| asked.asks.iter().any(|ask| ask.is_awaited(at)))
+    }
+
+    pub(crate) fn is_reply_pending(&self, unit: &str) -> bool {
+        self.asks_of(unit).last().is_some_and(|ask| self.is_pending(unit, ask, ask.reply_by))
     }
 
     /// Whether something that may be the reply, begun before `before`, awaits its transcript.
-    pub(crate) fn is_pending(&self, unit: &str, ask: &Ask, before: Timestamp) -> bool {
+    fn is_pending(&self, unit: &str, ask: &Ask, before: Timestamp) -> bool {
         self.pending.values().any(|Pending { transmission, .. }| {
             let radio = transmission.radio_id.as_ref().and_then(|id| self.roster.by_radio(id));
             (ask.moment.at..before).contains(&transmission.started)
@@ -217,19 +175,23 @@ impl Watch {
     /// A transcript has come for something spoken at `spoken`, which held replies may have awaited.
     pub(super) fn release_held_replies(&mut self, spoken: Moment) {
         let mut held = Vec::new();
-        for crew in self.crews.due_until(self.now + ORDER_GRACE) {
-            let asks = crew.asks.iter().filter(|ask| ask.judge_by.is_some() && ask.moment < spoken);
-            held.extend(asks.map(|ask| (crew.unit.clone(), ask.moment)));
+        for asked in self.asked.due_until(self.now + ORDER_GRACE) {
+            let asks =
+                asked.asks.iter().filter(|ask| ask.judge_by.is_some() && ask.moment < spoken);
+            held.extend(asks.map(|ask| (asked.unit.clone(), ask.moment)));
         }
         for (unit, asked) in held {
             self.judge_window(&unit, asked, true);
         }
     }
 
-    pub(crate) fn stop_waiting(&mut self, unit: &str, asked: Moment) {
-        if let Some(ask) = self.ask_at_mut(unit, asked) {
-            ask.judge_by = None;
-        }
+    pub(crate) fn stop_waiting(&mut self, unit: &str) {
+        let now = self.now;
+        let mut asks = self.asked.get_mut(unit).into_iter().flat_map(|asked| &mut asked.asks);
+        let ask = asks.find(|ask| ask.judge_by.is_some_and(|by| by <= now));
+        let ask = ask.expect("only a held reply sets this deadline");
+        ask.judge_by = None;
+        let asked = ask.moment;
         self.judge_window(unit, asked, false);
     }
 
@@ -241,7 +203,7 @@ impl Watch {
             let Some(reply) = self.reply_in(&speech).filter(|reply| reply.unit == unit) else {
                 continue;
             };
-            let confirmed = self.crews.get(unit).and_then(|crew| crew.last_code_15);
+            let confirmed = self.last_code_15(unit);
             if matches!(reply.verdict, Verdict::Safe(_)) && confirmed >= Some(speech.moment.at) {
                 self.mark_answered(unit, speech.moment);
             } else {
@@ -251,10 +213,10 @@ impl Watch {
     }
 
     fn ask_at(&self, unit: &str, asked: Moment) -> Option<&Ask> {
-        self.crews.get(unit)?.asks.iter().find(|ask| ask.moment == asked)
+        self.asks_of(unit).iter().find(|ask| ask.moment == asked)
     }
 
     fn ask_at_mut(&mut self, unit: &str, asked: Moment) -> Option<&mut Ask> {
-        self.crews.get_mut(unit)?.asks.iter_mut().find(|ask| ask.moment == asked)
+        self.asked.get_mut(unit)?.asks.iter_mut().find(|ask| ask.moment == asked)
     }
 }

@@ -3,11 +3,13 @@
 use code15_phrasebook::{CODE_15, Heard, RadioId, Roster, Speaker, UNIT_CONTACT, Unit, Verdict};
 use jiff::SignedDuration;
 
-use super::codes::Voice;
+use super::codes::{Voice, tells_of_danger};
 use super::replies::Reply;
 use super::{Moment, Question, Speech};
 use crate::alerts::Evidence;
+use crate::crew::Crew;
 use crate::event::rounded;
+use crate::suggestions::Proposal;
 use crate::words::{How, Status};
 use crate::{Watch, What};
 
@@ -40,7 +42,7 @@ impl Watch {
         if speech.heard.has(UNIT_CONTACT) {
             self.hear_question(&speech);
         }
-        if !wrong_reply {
+        if !wrong_reply && !tells_of_danger(&speech.heard) {
             self.hear_leaving(&speech);
         }
         if speech.heard.has("radio_check") && !voice.is_dispatcher {
@@ -87,7 +89,8 @@ impl Watch {
         let crew = self.crew_speaking(speech);
         let verdict = reply.map(|reply| &reply.verdict).or(unasked);
         let safe = matches!(verdict, Some(Verdict::Safe(_)));
-        let stale = crew.as_ref().is_some_and(|unit| !self.is_fresh(unit, speech.moment.at));
+        let stale = (crew.as_ref().and_then(|unit| self.crews.get(unit)))
+            .is_some_and(|crew| !crew.is_fresh(speech.moment.at, self.now, &self.settings));
         let notes = [
             ("no_speech", !heard.is_speech()),
             ("no_dispatch", safe && !heard.addresses_dispatch()),
@@ -100,7 +103,7 @@ impl Watch {
         let subject = crew.clone().or_else(|| speech.radio_id().map(|id| self.subject_of(id)));
         let about = reply.map(|reply| reply.unit.as_str()).or(crew.as_deref());
         let incident = (about.into_iter().chain(heard.named()))
-            .find_map(|unit| self.crews.get(unit)?.incident.clone());
+            .find_map(|unit| self.crews.get(unit)?.whereabouts().map(Into::into));
         let what = What::TransmissionHeard {
             transmission: transmission.id.clone(),
             channel: transmission.channel.clone(),
@@ -163,8 +166,8 @@ impl Watch {
                 && self.crew_speaking(last).is_none()
         });
         // It may have been meant for a crew whose check is due, or for one that is not on the roster.
-        let plausible = !self.counters().has_statuses
-            || self.crews.get(&unit).is_some_and(|crew| crew.check.is_some());
+        let plausible =
+            !self.counters().has_statuses || self.crews.get(&unit).is_some_and(Crew::is_checked);
         if let Some(question) = unaddressed.filter(|_| plausible).cloned() {
             self.ask(&unit, question_in(&question));
         }
@@ -181,6 +184,19 @@ impl Watch {
                     &speech.transmission.id,
                 );
             }
+        }
+        let unit = self.crew_speaking(speech).or_else(|| match speech.heard.named()[..] {
+            [only] => Some(only.into()),
+            _ => None,
+        });
+        if let Some(unit) = unit {
+            self.suggest_leaving(unit, &speech.heard, speech.evidence());
+        }
+    }
+
+    fn suggest_leaving(&mut self, unit: String, heard: &Heard, evidence: Evidence) {
+        if let Some((_, status)) = LEAVING.into_iter().find(|(it, _)| comes_near(heard, it)) {
+            self.suggest(Proposal::Leave { unit, status }, evidence);
         }
     }
 
@@ -212,7 +228,15 @@ impl Watch {
             self.act_on_reply(unit, verdict, How::Mdt, evidence.clone());
         }
         self.hear_codes(&heard, &Heard::no_speech(), &Voice::of_crew(unit, is_reply), &evidence);
+        if !tells_of_danger(&heard) {
+            self.suggest_leaving(unit.into(), &heard, evidence);
+        }
     }
+}
+
+/// Whether it has a proof phrase, or something like one, whether or not that counts.
+pub(crate) fn comes_near(heard: &Heard, phrase: &str) -> bool {
+    heard.has(phrase) || heard.suggestions().contains(&phrase) || heard.doubted().contains(&phrase)
 }
 
 fn question_in(speech: &Speech) -> Question<'_> {

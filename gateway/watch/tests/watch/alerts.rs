@@ -164,6 +164,6 @@ fn only_what_changed_is_stored_and_old_records_go() {
 #[test]
 fn state_from_a_newer_gateway_or_a_damaged_record_is_refused() {
     let restore = |key: &str, json: &str| Desk::new().watch.restore([(key.into(), json.into())]);
-    assert!(matches!(restore("watch/counters", r#"{"version":2}"#), Err(RestoreError::Newer(2))));
+    assert!(matches!(restore("watch/counters", r#"{"version":3}"#), Err(RestoreError::Newer(3))));
     assert!(restore("crew/Medic 21", "{").unwrap_err().to_string().contains("crew/Medic 21"));
 }

@@ -124,6 +124,31 @@ impl Desk {
         )
     }
 
+    /// Medic 21's statuses, a minute apart, each as `INCIDENT status` or just `status`.
+    pub fn statuses(&mut self, sequence: &str) -> &mut Self {
+        for step in sequence.split(", ") {
+            let (incident, status) = step.split_once(' ').unwrap_or(("", step));
+            self.at(self.now + MINUTE).status("Medic 21", incident, status);
+        }
+        self
+    }
+
+    /// A message about Medic 21, from a named person.
+    pub fn enter(&mut self, kind: &str, mut fields: Value) -> &mut Self {
+        (fields["type"], fields["unit"]) = (kind.into(), "Medic 21".into());
+        fields["by"] = "ECO 1".into();
+        self.cad(fields)
+    }
+
+    /// Records each of an alert's actions, and closes it.
+    pub fn close(&mut self, alert: u64) -> &mut Self {
+        let view = self.watch.alerts().into_iter().find(|view| view.alert == alert).unwrap();
+        for action in view.actions {
+            self.enter("alert_action", json!({"alert": alert, "action": action.id}));
+        }
+        self.enter("close_alert", json!({"alert": alert}))
+    }
+
     pub fn radio(&mut self, input: Radio) -> &mut Self {
         self.watch.handle_radio(time(self.now), input);
         self.drain()
@@ -184,6 +209,11 @@ impl Desk {
 
     pub fn restart(&mut self) -> &mut Self {
         self.save();
+        self.start_on(self.stored.clone())
+    }
+
+    pub fn start_on(&mut self, records: BTreeMap<String, String>) -> &mut Self {
+        self.stored = records;
         self.watch = self.setup.watch();
         self.watch.restore(self.stored.clone()).unwrap();
         self

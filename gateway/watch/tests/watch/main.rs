@@ -3,10 +3,17 @@
 mod desk;
 
 mod alerts;
+mod calls;
+mod danger;
+mod debts;
 mod messages;
+mod migration;
 mod phrases;
 mod profiles;
 mod properties;
 mod replies;
 mod rule_tables;
+mod spellings;
 mod statuses;
+mod suggestions;
+mod timers;

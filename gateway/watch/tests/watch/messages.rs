@@ -15,6 +15,8 @@ fn a_refusal_names_the_field_and_changes_nothing() {
         ("unit", json!({"type": "mdt_emergency", "unit": " "})),
         ("unit", json!({"type": "resume", "unit": "x".repeat(65)})),
         ("unit", json!({"type": "resume", "unit": "Medic 21"})),
+        ("unit", json!({"type": "cancel_extra_check", "unit": "Medic 21", "by": "ECO 1"})),
+        ("suggestion", json!({"type": "accept_suggestion", "suggestion": 1, "by": "ECO 1"})),
         ("status", json!({"type": "unit_status", "unit": "Medic 21", "status": "asleep"})),
         ("text", json!({"type": "mdt_message", "unit": "Medic 21", "text": 15})),
         ("reason", json!({"type": "defer", "unit": "Medic 21", "reason": "busy"})),
@@ -61,6 +63,28 @@ fn an_emergency_is_never_refused_for_its_trimmings() {
     let message = json!({"type": "mdt_emergency", "unit": "Medic 99", "location": 5, "by": {}, "gps": [1, 2]});
     assert_eq!(CadMessage::from_json(&message).unwrap().ignored, ["location", "by", "gps"]);
     assert_eq!(Desk::new().cad(message).raised(), ["emergency_button/mdt"]);
+}
+
+#[test]
+fn a_status_is_taken_without_its_malformed_trimmings() {
+    let trimmings = [
+        ("unit_level", json!("critical care")),
+        ("eta_minutes", json!("soon")),
+        ("location", json!({"lat": 51})),
+        ("area", json!([])),
+        ("incident", json!(-4.5)),
+        ("by", json!(true)),
+    ];
+    for (field, value) in trimmings {
+        let mut message = json!({"type": "unit_status", "unit": "Medic 21", "status": "arrived"});
+        message[field] = value;
+        assert_eq!(CadMessage::from_json(&message).unwrap().ignored, [field]);
+        assert_eq!(Desk::new().cad(message).next_check("Medic 21"), Some(10 * MINUTE), "{field}");
+    }
+    // It could be any call that has ended.
+    let cleared =
+        json!({"type": "unit_status", "unit": "Medic 21", "status": "cleared", "incident": {}});
+    assert_eq!(Desk::on_scene().try_cad(cleared).unwrap_err().field, "incident");
 }
 
 #[test]

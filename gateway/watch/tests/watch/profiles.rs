@@ -50,6 +50,25 @@ fn a_crew_is_released_only_by_a_known_speaker_for_a_known_scene() {
 }
 
 #[test]
+fn a_crew_speaks_only_for_its_own_scene() {
+    let declarations = [
+        (MEDIC_31, "Medic 21, Medic 31, scene is secure"),
+        (MEDIC_31, "Dispatch, Medic 31, scene is secure"),
+        (DISPATCH, "Medic 21, Medic 31, scene is secure"),
+        ("0505", "Medic 21, Engine 5, scene is secure"),
+        ("0909", "Medic 21, Police 9, scene is secure"),
+    ];
+    for (radio, words) in declarations {
+        let mut desk = unsecured();
+        desk.status("Medic 31", "E2", "arrived").status("Police 9", "E2", "arrived");
+        assert!(!goes_in_safely(desk.say(radio, words)), "{words}");
+    }
+    let mut desk = unsecured();
+    desk.status("Engine 5", "E1", "staging").say("0505", "Dispatch, Engine 5, scene is secure");
+    assert!(goes_in_safely(&mut desk));
+}
+
+#[test]
 fn a_late_transcript_does_not_release_a_crew_from_newer_danger() {
     let mut desk = unsecured();
     desk.say(DISPATCH, "Medic 21, scene is not secure").said(
@@ -144,6 +163,29 @@ fn a_held_event_that_nobody_reviews_comes_back() {
         .at(20 * MINUTE)
         .cad(json!({"type": "close_alert", "alert": 1, "by": "ECO 1"}));
     assert_eq!(desk.at(31 * MINUTE).times("alert.raised"), [10 + 15 * MINUTE, 10 + 30 * MINUTE]);
+}
+
+#[test]
+fn a_held_event_that_loses_its_unit_comes_back() {
+    let endings = [
+        (("E2", "dispatched"), None, true),
+        (("E1", "available"), None, true),
+        (("E2", "dispatched"), Some("dispatched"), false),
+    ];
+    for ((incident, status), replacement, alerts) in endings {
+        let mut desk = holding();
+        desk.cad(low_priority()).at(60).status("Medic 21", "E1", "enroute");
+        desk.at(120).status("Medic 21", incident, status).restart();
+        assert!(is_held(&desk));
+        if let Some(status) = replacement {
+            desk.at(150).status("Medic 31", "E1", status);
+        }
+        let expected = Vec::from_iter(alerts.then_some("held_event_due/not_assigned"));
+        assert_eq!(desk.at(5 * MINUTE).raised(), expected);
+    }
+    let mut attended = holding();
+    attended.cad(low_priority()).status("Medic 21", "E1", "arrived");
+    assert!(!is_held(attended.status("Medic 21", "E1", "cleared")));
 }
 
 #[test]

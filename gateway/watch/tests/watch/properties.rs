@@ -218,7 +218,12 @@ proptest! {
                         Input::Speech { words, .. } => {
                             prop_assert!(words.ends_with("transporting") || words.ends_with("clear of scene"));
                         }
-                        _ => prop_assert!(matches!(input, Input::Cad(_))),
+                        // The simulator, which knows the truth, holds each of these to its incident.
+                        Input::Cad(message) => {
+                            let causes = ["unit_status", "defer", "out_of_range"];
+                            prop_assert!(message["unit"] == unit && causes.iter().any(|it| message["type"] == *it));
+                        }
+                        _ => prop_assert!(false, "{input:?} cancelled a check"),
                     },
                     _ => continue,
                 }

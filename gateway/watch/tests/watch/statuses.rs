@@ -129,14 +129,6 @@ fn a_code_15_at_the_station_starts_nothing() {
 }
 
 #[test]
-fn out_of_range_is_not_shortened_by_trying_and_ends_with_a_code_15() {
-    let mut desk = Desk::on_scene();
-    desk.cad(json!({"type": "out_of_range", "unit": "Medic 21", "minutes": 40}));
-    assert_eq!(desk.at(60).say(DISPATCH, UNIT_CONTACT).next_check("Medic 21"), Some(40 * MINUTE));
-    assert_eq!(desk.at(600).say(MEDIC_21, CODE_15).next_check("Medic 21"), Some(30 * MINUTE));
-}
-
-#[test]
 fn every_interval_is_a_setting() {
     let mut desk = Desk::new();
     let settings = "first_check = '8s'\nattempt_interval = '4s'\nreply_window = '2s'\nattempts = 2";

@@ -1,4 +1,4 @@
-//! The timetable of one check (SWE-EMS-05 4.2 and 7.2).
+//! The timetable of one open check (SWE-EMS-05 4.2 and 7.2).
 //!
 //! With the policy's values, attempts fall due at T, T+5 and T+10 minutes, and the check has failed
 //! at T+11. Nothing that is heard, late or not at all, moves those times.
@@ -6,30 +6,23 @@
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use super::Due;
 use crate::Settings;
 use crate::words::Cause;
 
 const MOST_ASKS_KEPT: usize = 20;
-
-/// What happens next. Steps that fall on one instant go in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Step {
-    /// The attempt's reply window ended, or the attempt was never made.
-    Missed,
-    /// No Unit Contact has been heard for the attempt.
-    Overdue,
-    /// The next attempt falls due.
-    Due,
-    /// The last reply window ended.
-    NoResponse,
-}
+/// 7.2: one on the crew's return, and one when the warning has run out.
+pub(super) const OUT_OF_RANGE_ATTEMPTS: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Check {
+pub(super) struct Check {
     pub cause: Cause,
     /// T.
     pub due: Timestamp,
-    /// The latest attempt that has fallen due; 0 before T.
+    /// A Code 15 from before this does not clear it.
+    #[serde(default)]
+    pub since: Timestamp,
+    /// The latest attempt that has fallen due.
     pub attempt: u32,
     /// When each Unit Contact was made.
     pub asks: Vec<Timestamp>,
@@ -43,33 +36,35 @@ pub(crate) struct Check {
     pub reply_by: Option<Timestamp>,
     /// Set while a transmission that began in that window awaits its transcript.
     pub grace_until: Option<Timestamp>,
-    /// The open alert that has taken over from the timetable.
-    pub halted_by: Option<u64>,
 }
 
 impl Check {
-    pub fn new(cause: Cause, due: Timestamp) -> Self {
+    /// With its first attempt due.
+    pub fn new(cause: Cause, due: Timestamp, since: Timestamp) -> Self {
         Self {
             cause,
             due,
-            attempt: 0,
+            since,
+            attempt: 1,
             asks: Vec::new(),
             asked: 0,
             missed: 0,
             overdue: 0,
             reply_by: None,
             grace_until: None,
-            halted_by: None,
         }
     }
 
-    /// Whether the crew owes a Code 15 now.
-    pub fn is_open(&self) -> bool {
-        self.attempt > 0 || self.halted_by.is_some()
+    pub fn is_routine(&self) -> bool {
+        matches!(self.cause, Cause::Scene | Cause::Transfer)
+    }
+
+    pub fn require_after(&mut self, time: Timestamp) {
+        self.since = self.since.max(time);
     }
 
     pub fn attempts(&self, settings: &Settings) -> u32 {
-        if self.cause == Cause::OutOfRange { 2 } else { settings.attempts }
+        if self.cause == Cause::OutOfRange { OUT_OF_RANGE_ATTEMPTS } else { settings.attempts }
     }
 
     fn spacing(&self, settings: &Settings) -> SignedDuration {
@@ -79,63 +74,61 @@ impl Check {
         }
     }
 
+    /// An ECO who goes by the clock on the wall is often this much early.
+    pub fn leeway(&self, settings: &Settings) -> SignedDuration {
+        self.spacing(settings) / 10
+    }
+
     pub fn due_of(&self, attempt: u32, settings: &Settings) -> Timestamp {
         self.due + self.spacing(settings) * (attempt.max(1) - 1).cast_signed()
     }
 
-    fn limit(&self, settings: &Settings) -> Timestamp {
+    pub fn limit(&self, settings: &Settings) -> Timestamp {
         match self.cause {
             Cause::OutOfRange => self.due + settings.out_of_range_limit,
             _ => self.due_of(settings.attempts, settings) + settings.reply_window,
         }
     }
 
-    /// Records a Unit Contact, and returns the attempt that it counts as.
-    pub fn ask(&mut self, at: Timestamp, reply_by: Timestamp, settings: &Settings) -> u32 {
-        // An ECO who goes by the clock on the wall is often a few seconds early.
-        let early = self.spacing(settings) / 10;
-        let attempt = if self.halted_by.is_some() {
-            self.attempt = self.attempt.max(self.asked).max(self.missed) + 1;
-            self.attempt
-        } else {
-            let reached = |attempt: &u32| self.due_of(*attempt, settings) <= at + early;
-            (1..=self.attempts(settings)).rfind(reached).unwrap_or(1)
-        };
+    /// The attempt that a Unit Contact at that time counts as.
+    pub fn attempt_at(&self, at: Timestamp, settings: &Settings) -> u32 {
+        let reached = |attempt: &u32| self.due_of(*attempt, settings) <= at + self.leeway(settings);
+        (1..=self.attempts(settings)).rfind(reached).unwrap_or(1)
+    }
+
+    pub fn ask(&mut self, attempt: u32, at: Timestamp, reply_by: Timestamp) {
+        if self.asks.is_empty() {
+            self.require_after(at);
+        }
         self.asked = self.asked.max(attempt);
         self.reply_by = self.reply_by.max(Some(reply_by));
         self.grace_until = None;
         if self.asks.len() < MOST_ASKS_KEPT {
             self.asks.push(at);
         }
-        attempt
     }
 
-    pub fn halt(&mut self, alert: u64) {
-        self.halted_by = Some(alert);
-        self.missed = self.attempt;
+    /// Once an alert has taken over, only a Unit Contact that is made can be missed.
+    pub fn next_miss(&self) -> Option<(Timestamp, Due)> {
+        let window_end = self.grace_until.or(self.reply_by).filter(|_| self.missed < self.attempt);
+        window_end.map(|end| (end, Due::Missed { reply_pending: false }))
     }
 
-    pub fn next_step(&self, settings: &Settings) -> Option<(Timestamp, Step)> {
-        let unreported = self.missed < self.attempt;
-        let window_end = self.grace_until.or(self.reply_by);
-        if self.halted_by.is_some() {
-            return window_end.filter(|_| unreported).map(|end| (end, Step::Missed));
-        }
+    pub fn next_step(&self, settings: &Settings) -> (Timestamp, Due) {
         let next = if self.attempt < self.attempts(settings) {
-            (self.due_of(self.attempt + 1, settings), Step::Due)
+            (self.due_of(self.attempt + 1, settings), Due::NextAttempt)
         } else {
-            (self.limit(settings), Step::NoResponse)
+            (self.limit(settings), Due::NoResponse)
         };
         let overdue_at = self.due_of(self.attempt, settings) + settings.overdue_after;
         let was_asked = self.asked >= self.attempt;
-        let missed_at = window_end.filter(|_| was_asked).unwrap_or(overdue_at).min(next.0);
-        let overdue = !was_asked && self.overdue < self.attempt;
-        let steps = [
-            Some(next),
-            unreported.then_some((missed_at, Step::Missed)),
-            overdue.then_some((overdue_at, Step::Overdue)),
-        ];
-        steps.into_iter().flatten().min()
+        let window_end = self.grace_until.or(self.reply_by).filter(|_| was_asked);
+        let missed_at = window_end.unwrap_or(overdue_at).min(next.0);
+        let missed = (self.missed < self.attempt)
+            .then_some((missed_at, Due::Missed { reply_pending: false }));
+        let overdue =
+            (!was_asked && self.overdue < self.attempt).then_some((overdue_at, Due::Overdue));
+        missed.into_iter().chain(overdue).fold(next, Ord::min)
     }
 
     /// The ECO's exact words (2.3, 7.2).
@@ -150,4 +143,9 @@ impl Check {
              {minutes} minutes"
         )
     }
+}
+
+/// Recorders stamp uploads with whole seconds, which can put a reply just before its cause.
+pub(super) fn is_since(spoken: Timestamp, since: Timestamp) -> bool {
+    spoken >= since || (spoken.subsec_nanosecond() == 0 && spoken.as_second() == since.as_second())
 }

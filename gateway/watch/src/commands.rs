@@ -1,0 +1,100 @@
+//! What CAD and the ECO can tell the watch about one unit.
+
+use crate::alerts::Raise;
+use crate::checks::Origin;
+use crate::crew::{Clearance, Crew, Deferring, Input, MOST_CREWS};
+use crate::message::UnitCommand;
+use crate::radio::Question;
+use crate::words::Source;
+use crate::{CadMessage, Refusal, Watch, What};
+
+impl Watch {
+    pub(crate) fn command_unit(
+        &mut self,
+        given: &str,
+        command: &UnitCommand,
+        message: &CadMessage,
+    ) -> Result<(), Refusal> {
+        let (unit, now, by) = (&*self.unit_name(given), self.now, message.by.as_deref());
+        if self.crews.len() >= MOST_CREWS && self.crews.get(unit).is_none() {
+            return self.command_without_room(unit, command);
+        }
+        match command {
+            UnitCommand::Status(report) => {
+                let origin = Origin { source: Source::Cad, at: now, transmission: None, by };
+                self.set_status(unit, report, origin);
+            }
+            UnitCommand::MdtEmergency { location } => {
+                if let Some(location) = location {
+                    self.tell_crew(unit, Input::Located(location), by);
+                }
+                self.raise(Raise::new("mdt_button", Some(unit)));
+                self.tell_crew(unit, Input::Emergency { at: now }, by);
+            }
+            UnitCommand::MdtMessage(text) => self.read_mdt(unit, text),
+            UnitCommand::Defer { reason, supervisor, lasting, incident } => {
+                let deferring = Deferring {
+                    reason: *reason,
+                    until: lasting.map(|lasting| now + lasting),
+                    supervisor: supervisor.as_deref(),
+                    incident: incident.as_deref(),
+                };
+                self.request(unit, Input::Defer(deferring), by)?;
+            }
+            UnitCommand::Resume => self.request(unit, Input::Resume, by)?,
+            UnitCommand::OutOfRange(lasting) => {
+                self.request(unit, Input::OutOfRange { back: now + *lasting }, by)?;
+            }
+            UnitCommand::ExtraCheck(after) => {
+                self.request(unit, Input::ExtraCheck { due: now + after.unwrap_or_default() }, by)?;
+            }
+            UnitCommand::CancelExtraCheck => {
+                self.request(unit, Input::CancelExtraCheck, Some(message.person()?))?;
+            }
+            UnitCommand::UnitContact => {
+                let moment = self.moment(now);
+                self.ask(unit, Question { moment, ended: now, transmission: None, by });
+            }
+            UnitCommand::Code15(how) => {
+                let name = message.person()?;
+                let moment = self.moment(now);
+                self.mark_answered(unit, moment);
+                self.confirm(unit, now, &Clearance::Person(*how, name), None);
+            }
+            UnitCommand::Code200 => {
+                let mut raise = Raise::new("declared", Some(unit));
+                raise.remark = by.map(|by| format!("Recorded by {by}."));
+                self.raise_in_place_of_check(raise, Some(now));
+            }
+            UnitCommand::RadioCheck => {
+                let by = message.by.clone();
+                let what = What::RadioChecked { radio_id: None, transmission: None, by };
+                self.emit(now, Some(unit), what);
+            }
+        }
+        Ok(())
+    }
+
+    fn request(&mut self, unit: &str, input: Input, by: Option<&str>) -> Result<(), Refusal> {
+        let unheard = Crew::new(unit);
+        if let Some(refusal) = self.crews.get(unit).unwrap_or(&unheard).objection(&input) {
+            return Err(refusal);
+        }
+        self.tell_crew(unit, input, by);
+        Ok(())
+    }
+
+    /// An emergency alerts even when there is no room for one more unit's timers.
+    fn command_without_room(&mut self, unit: &str, command: &UnitCommand) -> Result<(), Refusal> {
+        let rule = match command {
+            UnitCommand::MdtEmergency { .. } => "mdt_button",
+            UnitCommand::Code200 => "declared",
+            _ => {
+                let problem = format!("would be one too many: {MOST_CREWS} units are on watch");
+                return Err(Refusal::conflict("unit", problem));
+            }
+        };
+        self.raise(Raise::new(rule, Some(unit)));
+        Ok(())
+    }
+}

@@ -1,0 +1,169 @@
+//! Words that came near to stopping a timer or releasing a crew. They do neither, until a person
+//! accepts them.
+
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+
+use crate::alerts::Evidence;
+use crate::checks::Origin;
+use crate::table::Record;
+use crate::words::{NoticeKind, Source, Status};
+use crate::{Control, Event, Notice, Refusal, Settings, Watch, What};
+
+/// After this, the words say little about where the crew is now.
+const LIFETIME: SignedDuration = SignedDuration::from_mins(10);
+pub(crate) const MOST_SUGGESTIONS: usize = 1000;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Proposal {
+    Leave { unit: String, status: Status },
+    Secure { incident: String },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Suggestion {
+    number: u64,
+    proposal: Proposal,
+    spoken: Timestamp,
+    transcript: String,
+    /// `None` for an MDT message.
+    transmission: Option<String>,
+}
+
+impl Record for Suggestion {
+    const KIND: &'static str = "suggestion";
+    type Key = u64;
+
+    fn key(&self) -> u64 {
+        self.number
+    }
+
+    fn expiry(&self, _: &Settings) -> Option<Timestamp> {
+        Some(self.spoken + LIFETIME)
+    }
+}
+
+impl Proposal {
+    fn text(&self) -> String {
+        match self {
+            Self::Leave { unit, status: Status::Transporting } => {
+                format!("{unit} may be transporting")
+            }
+            Self::Leave { unit, .. } => format!("{unit} may be clear of the scene"),
+            Self::Secure { incident } => format!("The scene of {incident} may be secure"),
+        }
+    }
+
+    fn is_about_the_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Leave { unit, .. }, Self::Leave { unit: other, .. }) => unit == other,
+            (Self::Secure { incident }, Self::Secure { incident: other }) => incident == other,
+            _ => false,
+        }
+    }
+}
+
+impl Watch {
+    pub(crate) fn suggest(&mut self, proposal: Proposal, heard: Evidence) {
+        let Evidence { time: spoken, transcript, transmission, .. } = heard;
+        if !self.still_applies(&proposal, spoken) {
+            return;
+        }
+        let same = self.suggestions.values().find(|it| it.proposal.is_about_the_same(&proposal));
+        if let Some(number) = same.map(|earlier| earlier.number) {
+            self.suggestions.remove(&number);
+        }
+        self.counters_mut().suggestions += 1;
+        let number = self.counters().suggestions;
+        let (subject, incident) = self.concerned_by(&proposal);
+        let what = What::SuggestionMade {
+            suggestion: number,
+            text: proposal.text(),
+            transcript: transcript.clone(),
+            transmission: transmission.clone(),
+        };
+        self.emit_event(Event { time: spoken, subject, incident, what });
+        self.suggestions.insert(Suggestion { number, proposal, spoken, transcript, transmission });
+    }
+
+    /// Whatever has happened since the words were spoken outweighs them.
+    fn still_applies(&self, proposal: &Proposal, spoken: Timestamp) -> bool {
+        match proposal {
+            Proposal::Leave { unit, .. } => {
+                self.crews.get(unit).is_some_and(|crew| crew.could_leave_scene(spoken))
+            }
+            Proposal::Secure { incident } => {
+                self.incidents.get(incident).is_some_and(|it| it.could_be_secured(spoken))
+            }
+        }
+    }
+
+    fn concerned_by(&self, proposal: &Proposal) -> (Option<String>, Option<String>) {
+        match proposal {
+            Proposal::Leave { unit, .. } => {
+                let incident = self.crews.get(unit).and_then(|crew| crew.whereabouts());
+                (Some(unit.clone()), incident.map(Into::into))
+            }
+            Proposal::Secure { incident } => (None, Some(incident.clone())),
+        }
+    }
+
+    pub(crate) fn settle_suggestion(
+        &mut self,
+        number: u64,
+        accept: bool,
+        by: &str,
+    ) -> Result<(), Refusal> {
+        let open = self.suggestions.get(&number);
+        if !open.is_some_and(|it| self.still_applies(&it.proposal, it.spoken)) {
+            return Err(Refusal::not_found("suggestion", format!("{number} no longer applies")));
+        }
+        let Suggestion { proposal, transmission, .. } =
+            self.suggestions.remove(&number).expect("found above");
+        match proposal {
+            _ if !accept => {}
+            Proposal::Leave { unit, status } => {
+                let (transmission, by) = (transmission.as_deref(), Some(by));
+                let origin = Origin { source: Source::Radio, at: self.now, transmission, by };
+                self.set_status(&unit, &status.into(), origin);
+            }
+            Proposal::Secure { incident } => self.declare_secure(&incident, by, Some(by))?,
+        }
+        Ok(())
+    }
+
+    /// Oldest first, so that a new one never takes the key from under the ECO's finger.
+    pub(crate) fn suggestion_notices(&self) -> impl Iterator<Item = Notice> {
+        let open =
+            self.suggestions.values().filter(|it| self.still_applies(&it.proposal, it.spoken));
+        open.map(|Suggestion { number, proposal, transcript, .. }| {
+            let control = |label: &str, kind: &str| Control {
+                label: label.into(),
+                message: json!({"type": kind, "suggestion": number}),
+                inputs: Vec::new(),
+            };
+            let (profile, section) = match proposal {
+                Proposal::Leave { .. } => ("safety-checks", "SWE-EMS-05 2.6"),
+                Proposal::Secure { .. } => ("holdbacks", "CCEMSA 412 III.G"),
+            };
+            Notice {
+                id: format!("suggestion/{number}"),
+                profile: profile.into(),
+                kind: NoticeKind::Question,
+                incident: self.concerned_by(proposal).1,
+                area: None,
+                text: proposal.text(),
+                section: section.into(),
+                due: None,
+                urgent: false,
+                lines: vec![format!("Heard: \"{transcript}\"")],
+                controls: vec![
+                    control("Accept", "accept_suggestion"),
+                    control("Dismiss", "dismiss_suggestion"),
+                ],
+            }
+        })
+    }
+}
