@@ -2,7 +2,7 @@ CODE15 := target/release/code15
 PYTHON := .venv/bin/python
 PYTHON_SOURCES := audio-fixtures/tools bench examples
 
-.PHONY: build demo test lint bench bench-speech replies fixtures package soak model
+.PHONY: build demo test lint bench bench-speech replies fixtures package soak model simulate
 
 build:
 	@scripts/setup.sh build
@@ -59,6 +59,11 @@ package:
 soak: model
 	@scripts/setup.sh test
 	cargo bench --locked --quiet -p code15 --bench gateway -- soak
+
+# About three minutes on one core. Then each fault in the simulator's faults/ must be caught.
+simulate:
+	SHIFTS=$(or $(SHIFTS),100000) cargo test --release --locked -p code15-watch --test simulator -- --nocapture
+	gateway/watch/tests/simulator/faults/run
 
 node_modules/.installed: package-lock.json
 	npm ci --no-audit --no-fund
