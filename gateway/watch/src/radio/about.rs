@@ -5,67 +5,18 @@ use std::ops::Range;
 use code15_phrasebook::{Claim, ClaimKind, Reading, plain_words};
 
 /// Between a call sign and a code, these say that the code is that unit's.
-const TELLS_OF: &[&str] = &[
-    "is",
-    "are",
-    "was",
-    "has",
-    "have",
-    "they",
-    "theyre",
-    "their",
-    "whos",
-    "called",
-    "calling",
-    "calls",
-    "declared",
-    "declaring",
-    "declares",
-    "reports",
-    "reported",
-    "reporting",
-    "requests",
-    "requested",
-    "requesting",
-    "needs",
-    "need",
-    "said",
-    "says",
-    "gave",
-    "went",
-    "yelled",
-];
+const TELLS_OF: &str = "is are was has have they theyre their whos call called calling calls \
+    declare declared declaring declares report reports reported reporting requests requested \
+    requesting need needs say said says gave went yelled";
 /// These may stand there too, and say nothing by themselves.
-const NEUTRAL: &[&str] = &[
-    "a",
-    "an",
-    "the",
-    "s",
-    "who",
-    "crew",
-    "just",
-    "now",
-    "also",
-    "still",
-    "in",
-    "got",
-    "been",
-    "dispatch",
-    "copy",
-    "copied",
-    "roger",
-    "confirm",
-    "confirming",
-    "understood",
-    "received",
-    "that",
-];
+const NEUTRAL: &str = "a an the s who crew just now also both still in got been dispatch copy \
+    copied roger confirm confirming understood received that";
 /// Around the call signs with which a transmission opens.
-const CALLING: &[&str] = &["and", "to", "all", "units", "attention", "okay", "ok"];
+const CALLING: &str = "and to all units attention okay ok";
 /// "Code 200 for Rescue 7".
-const POINTS_ON: &[&str] = &["for", "from", "at", "on", "with", "by", "to"];
-/// How far before the code "you" still makes it the listener's: "did you say Code 200".
-const YOU_REACH: usize = 3;
+const POINTS_ON: &str = "for from at on with by to";
+/// Before a code, these say that it is not one that is known already.
+const FURTHER: &str = "another second third new additional separate";
 
 #[derive(Debug, PartialEq)]
 pub(super) enum About<'a> {
@@ -74,60 +25,100 @@ pub(super) enum About<'a> {
     /// "Medic 21, copy your Code 200": said to that unit, and about it.
     Echoed(&'a str),
     /// The words do not say. The listener is a unit that the transmission opens by calling.
-    Unsure { mentioned: Option<&'a str>, listener: Option<&'a str> },
+    Unsure { mentioned: Option<&'a str>, listener: Option<&'a str>, is_further: bool },
 }
 
-/// `named` are the call signs that the audio bore out.
+/// A transcript, and where its call signs stand.
+struct Sentence<'a, 'text> {
+    transcript: &'text str,
+    units: Vec<(&'a str, Range<usize>)>,
+}
+
+/// One answer for each time that the code is said. `named` are the call signs that the audio bore
+/// out.
 pub(super) fn about<'a>(
     transcript: &str,
     reading: &Reading,
-    is_code: impl Fn(&str) -> bool,
+    phrases: &[&str],
     named: &[&'a str],
-) -> About<'a> {
-    let placed = |claim: &Claim| {
-        let unit =
-            named.iter().find(|unit| claim.kind == ClaimKind::CallSign && **unit == claim.name);
-        Some((*unit?, claim.bytes.clone()))
-    };
-    let mut units: Vec<(&str, Range<usize>)> = reading.claims().iter().filter_map(placed).collect();
+) -> Vec<About<'a>> {
+    let (call_signs, others): (Vec<&Claim>, Vec<&Claim>) =
+        reading.claims().iter().partition(|claim| claim.kind == ClaimKind::CallSign);
+    let placed =
+        |it: &Claim| Some((*named.iter().find(|unit| **unit == it.name)?, it.bytes.clone()));
+    let mut units: Vec<_> = call_signs.into_iter().filter_map(placed).collect();
     units.sort_by_key(|(_, bytes)| bytes.start);
-    let is_it = |claim: &&Claim| claim.kind != ClaimKind::CallSign && is_code(&claim.name);
-    let Some(code) = reading.claims().iter().find(is_it).map(|claim| &claim.bytes) else {
-        return About::Unsure { mentioned: named.last().copied(), listener: None };
-    };
-    let words = |range: Range<usize>| plain_words(transcript.get(range).unwrap_or_default());
-    let among = |word: &String, list: &[&str]| list.contains(&word.as_str());
-    let before = units.iter().rfind(|(_, bytes)| bytes.end <= code.start);
-    let after = units.iter().find(|(_, bytes)| bytes.start >= code.end);
+    let sentence = Sentence { transcript, units };
+    let codes = others.into_iter().filter(|claim| phrases.contains(&claim.name.as_str()));
+    let found: Vec<About> = codes.flat_map(|code| sentence.about(&code.bytes)).collect();
+    if found.is_empty() {
+        // The code came from the audio, and has no place in the words.
+        let mentioned = named.last().copied();
+        return vec![About::Unsure { mentioned, listener: None, is_further: false }];
+    }
+    found
+}
 
-    let link = before.map(|(_, bytes)| words(bytes.end..code.start)).unwrap_or_default();
-    let linked = link.iter().all(|word| among(word, TELLS_OF) || among(word, NEUTRAL));
-    if let Some((unit, bytes)) = before
-        && linked
-        && link.iter().any(|word| among(word, TELLS_OF))
-    {
-        let jointly =
-            words(0..bytes.start).last().is_some_and(|word| among(word, &["and", "with"]));
-        return About::Told { unit, jointly };
+impl<'a> Sentence<'a, '_> {
+    fn words(&self, bytes: Range<usize>) -> Vec<String> {
+        plain_words(self.transcript.get(bytes).unwrap_or_default())
     }
-    if let Some((unit, bytes)) = after
-        && matches!(&words(code.end..bytes.start)[..], [word] if among(word, POINTS_ON))
-    {
-        return About::Told { unit, jointly: true };
+
+    fn about(&self, code: &Range<usize>) -> Vec<About<'a>> {
+        let (earlier, later) =
+            self.units.split_at(self.units.partition_point(|(_, bytes)| bytes.end <= code.start));
+        let link = earlier.last().map(|(_, bytes)| self.words(bytes.end..code.start));
+        let link = link.unwrap_or_default();
+        let is_linked = link.iter().all(|word| among(word, TELLS_OF) || among(word, NEUTRAL));
+        if is_linked && link.iter().any(|word| among(word, TELLS_OF)) {
+            return self.subjects(earlier);
+        }
+        if let Some((unit, bytes)) = later.first()
+            && matches!(&self.words(code.end..bytes.start)[..], [word] if among(word, POINTS_ON))
+        {
+            return vec![About::Told { unit, jointly: true }];
+        }
+        // "Did you say Code 200", but not "hold your traffic, Code 200".
+        let owner = link.iter().rfind(|word| !among(word, TELLS_OF) && !among(word, NEUTRAL));
+        match earlier.last() {
+            Some((unit, _)) if owner.is_none_or(|word| among(word, "you your youre")) => {
+                vec![About::Echoed(unit)]
+            }
+            _ => vec![self.unsure(code)],
+        }
     }
-    let to_you = link.iter().rev().take(YOU_REACH).any(|it| among(it, &["you", "your", "youre"]));
-    if let Some((unit, _)) = before.filter(|_| linked || to_you) {
-        return About::Echoed(unit);
+
+    /// The last of these units, and those joined to it by "and".
+    fn subjects(&self, units: &[(&'a str, Range<usize>)]) -> Vec<About<'a>> {
+        let mut subjects = Vec::new();
+        for (place, (unit, bytes)) in units.iter().enumerate().rev() {
+            let gap = self.words(units[..place].last().map_or(0, |(_, it)| it.end)..bytes.start);
+            let jointly = gap.last().is_some_and(|word| among(word, "and with"));
+            subjects.insert(0, About::Told { unit, jointly });
+            if gap != ["and"] {
+                break;
+            }
+        }
+        subjects
     }
-    let mut end = 0;
-    let calls_it = |(_, bytes): &&(&str, Range<usize>)| {
-        let gap = words(std::mem::replace(&mut end, bytes.end)..bytes.start);
-        gap.iter().all(|word| among(word, NEUTRAL) || among(word, CALLING))
-    };
-    let (listeners, others) = units.split_at(units.iter().take_while(calls_it).count());
-    let mentioned = others.iter().rfind(|(_, bytes)| bytes.end <= code.start).or(others.first());
-    About::Unsure {
-        mentioned: mentioned.map(|it| it.0),
-        listener: listeners.first().map(|it| it.0),
+
+    fn unsure(&self, code: &Range<usize>) -> About<'a> {
+        let mut end = 0;
+        let is_called = |(_, bytes): &&(&str, Range<usize>)| {
+            let gap = self.words(std::mem::replace(&mut end, bytes.end)..bytes.start);
+            gap.iter().all(|word| among(word, NEUTRAL) || among(word, CALLING))
+        };
+        let (called, others) = self.units.split_at(self.units.iter().take_while(is_called).count());
+        let mentioned =
+            others.iter().rfind(|(_, bytes)| bytes.end <= code.start).or(others.first());
+        About::Unsure {
+            mentioned: mentioned.map(|(unit, _)| *unit),
+            listener: called.first().map(|(unit, _)| *unit),
+            is_further: self.words(0..code.start).last().is_some_and(|word| among(word, FURTHER)),
+        }
     }
+}
+
+fn among(word: &str, list: &str) -> bool {
+    list.split(' ').any(|listed| listed == word)
 }

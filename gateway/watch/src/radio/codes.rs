@@ -146,24 +146,37 @@ impl Watch {
     fn concerned(&self, heard: &Heard, phrases: &[&str], rule: &str, voice: &Voice) -> Vec<Voice> {
         let (transcript, named) = (heard.transcript(), heard.named());
         let reading = self.phrasebook.read(transcript, &self.roster);
-        let about = about(transcript, &reading, |name| phrases.contains(&name), &named);
-        match about {
-            About::Told { unit, .. } | About::Echoed(unit) if voice.is_dispatcher => {
-                vec![Voice { is_firm: true, ..voice.relaying(Some(unit)) }]
+        let is_open = |unit: Option<&str>| self.open_like(rule, unit).next().is_some();
+        let mut voices: Vec<Voice> = Vec::new();
+        for about in about(transcript, &reading, phrases, &named) {
+            let found = match about {
+                About::Told { unit, .. } | About::Echoed(unit) if voice.is_dispatcher => {
+                    vec![Voice { is_firm: true, ..voice.relaying(Some(unit)) }]
+                }
+                // "We have another Code 200" is no read-back, whoever it is about.
+                About::Unsure { mentioned, is_further: true, .. } if voice.is_dispatcher => {
+                    let unit = mentioned.filter(|unit| !is_open(Some(unit)));
+                    vec![Voice { is_dispatcher: false, ..voice.relaying(unit) }]
+                }
+                // "Medic 31, stay off the air, we have a Code 200" is about the one that is open.
+                About::Unsure { mentioned, listener, .. } if voice.is_dispatcher => {
+                    let mentioned = mentioned.filter(|_| !named.iter().any(|it| is_open(Some(it))));
+                    vec![voice.relaying(mentioned.or(listener.filter(|_| !is_open(None))))]
+                }
+                About::Told { unit, jointly } if voice.crew.as_deref() != Some(unit) => {
+                    let is_own_too = voice.is_reply || (jointly && voice.subject.is_some());
+                    let own = is_own_too.then(|| voice.clone());
+                    own.into_iter().chain([voice.relaying(Some(unit))]).collect()
+                }
+                _ => vec![voice.clone()],
+            };
+            for found in found {
+                if voices.iter().all(|earlier| earlier.subject != found.subject) {
+                    voices.push(found);
+                }
             }
-            // "Medic 31, stay off the air, we have a Code 200" is about the one that is open.
-            About::Unsure { mentioned, listener } if voice.is_dispatcher => {
-                let is_open = |unit: Option<&str>| self.open_like(rule, unit).next().is_some();
-                let mentioned = mentioned.filter(|_| !named.iter().any(|it| is_open(Some(it))));
-                vec![voice.relaying(mentioned.or(listener.filter(|_| !is_open(None))))]
-            }
-            About::Told { unit, jointly } if voice.crew.as_deref() != Some(unit) => {
-                let own =
-                    (voice.is_reply || (jointly && voice.subject.is_some())).then(|| voice.clone());
-                own.into_iter().chain([voice.relaying(Some(unit))]).collect()
-            }
-            _ => vec![voice.clone()],
         }
+        voices
     }
 
     /// The open alerts of that rule's kind for the unit, or with `None` for anybody.

@@ -46,12 +46,17 @@ fn words_of_danger_add_nothing_to_a_code_200_and_make_a_reply_wrong() {
 
 #[test]
 fn a_code_200_that_is_passed_on_is_raised_for_the_crew_that_it_is_about() {
-    let transmissions: [(&str, &str, &[&str]); 14] = [
+    let transmissions: [(&str, &str, &[&str]); 19] = [
         (DISPATCH, "Medic 31, keep the channel clear, there is a Code 200", &[]),
         (DISPATCH, "Medic 31 and Engine 5, hold your traffic for a Code 200", &[]),
         (DISPATCH, "Medic 31, Medic 21 is Code 200", &[]),
         (DISPATCH, "Medic 31, head to Medic 21 for the Code 200", &[]),
         (DISPATCH, "All units, Code 200", &[]),
+        (DISPATCH, "Medic 31, hold your traffic, Code 200 in progress", &[]),
+        (DISPATCH, "Medic 31, we have another Code 200", &[""]),
+        (DISPATCH, "Medic 21 is Code 200 and Squad 2 is Code 200", &["Squad 2"]),
+        (DISPATCH, "Medic 31, Engine 5 and Squad 2 are both Code 200", &["Engine 5", "Squad 2"]),
+        (MEDIC_31, "Code 200, Code 200", &["Medic 31"]),
         (DISPATCH, "Medic 21, copy your Code 200, Medic 31 is on its way", &[]),
         (DISPATCH, "Medic 31, Squad 2 has called a Code 200", &["Squad 2"]),
         (DISPATCH, "squad 2 is code 200 medic 31 respond", &["Squad 2"]),
