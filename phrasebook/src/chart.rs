@@ -6,6 +6,7 @@
 
 use crate::lists::{List, NAMES};
 use crate::numbers;
+use crate::open_class::{self, Affixes};
 use crate::pattern::{Part, Pattern};
 use crate::phrases::{Phrase, Slot};
 use crate::words::Word;
@@ -34,6 +35,7 @@ impl From<List> for Rule {
 #[derive(Debug, Default)]
 struct Node {
     words: HashMap<String, usize>,
+    stems: HashMap<String, usize>,
     lists: BTreeMap<usize, usize>,
     any_number: Option<usize>,
     skip: Option<usize>,
@@ -41,10 +43,13 @@ struct Node {
 }
 
 /// A phrasebook's patterns, ready to match.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Tree {
     nodes: Vec<Node>,
     vocabulary: HashSet<String>,
+    /// The stems that each form of a word may come from.
+    stems_of: HashMap<String, Vec<String>>,
+    clinical: Affixes,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,14 +64,26 @@ pub(crate) struct Span {
 pub(crate) struct Chart(Vec<Vec<Span>>);
 
 impl Tree {
-    pub fn new(lists: &BTreeMap<String, Vec<Pattern>>, phrases: &[Phrase]) -> Self {
+    pub fn new(
+        lists: &BTreeMap<String, Vec<Pattern>>,
+        wanted: impl Fn(&str) -> bool,
+        phrases: &[Phrase],
+    ) -> Self {
         let mut places: HashMap<&str, usize> = NAMES.iter().copied().zip(0..).collect();
         for name in lists.keys() {
             let next = places.len();
             places.entry(name).or_insert(next);
         }
-        let mut tree = Self { nodes: vec![Node::default()], vocabulary: HashSet::new() };
-        for (name, patterns) in lists {
+        let affixes = |list: List| {
+            let patterns = lists.get(NAMES[list as usize]).into_iter().flatten();
+            patterns.flat_map(Pattern::single_words).map(String::from).collect()
+        };
+        let clinical = Affixes {
+            beginnings: affixes(List::ClinicalBeginnings),
+            endings: affixes(List::ClinicalEndings),
+        };
+        let mut tree = Self { nodes: vec![Node::default()], clinical, ..Self::default() };
+        for (name, patterns) in lists.iter().filter(|(name, _)| wanted(name)) {
             tree.add(Rule::List(places[name.as_str()]), patterns, &places);
         }
         for (place, phrase) in phrases.iter().enumerate() {
@@ -88,6 +105,16 @@ impl Tree {
                         self.vocabulary.insert(text.clone());
                         node.words.entry(text.clone()).or_insert(new)
                     }
+                    Part::Stem(stem) => {
+                        for form in open_class::inflections(stem) {
+                            let stems = self.stems_of.entry(form.clone()).or_default();
+                            if !stems.contains(stem) {
+                                stems.push(stem.clone());
+                            }
+                            self.vocabulary.insert(form);
+                        }
+                        node.stems.entry(stem.clone()).or_insert(new)
+                    }
                     Part::List(name) => node.lists.entry(places[name.as_str()]).or_insert(new),
                     Part::AnyNumber => node.any_number.get_or_insert(new),
                     Part::Skip => node.skip.get_or_insert(new),
@@ -101,44 +128,36 @@ impl Tree {
     }
 
     pub fn chart(&self, words: &[Word]) -> Chart {
+        self.chart_with(words, true)
+    }
+
+    /// What matches when no word may stand as a `{term}`.
+    pub fn chart_of_listed_words(&self, words: &[Word]) -> Chart {
+        self.chart_with(words, false)
+    }
+
+    fn chart_with(&self, words: &[Word], terms: bool) -> Chart {
         let mut chart = Chart(vec![Vec::new(); words.len()]);
         for start in (0..words.len()).rev() {
             let words = &words[..words.len().min(start + LONGEST)];
             let mut pass = Pass { tree: self, words, chart: &chart, found: Vec::new() };
-            let open_class = self.open_class(&words[start]);
-            pass.found.extend(open_class.map(|list| Span {
-                rule: list.into(),
-                end: start + 1,
-                number: None,
-            }));
+            let text = words[start].text.as_str();
+            let single = |list: List| Span { rule: list.into(), end: start + 1, number: None };
+            let by_ending = open_class::by_ending(text, self.vocabulary.contains(text));
+            let clinical = self.clinical.fit(text).then_some(List::Clinical);
+            pass.found.extend(by_ending.into_iter().chain(clinical).map(single));
             pass.follow(0, start, None);
-            // Each list found here may itself open a longer pattern.
-            let mut tried = 0;
-            while let Some(&span) = pass.found.get(tried) {
-                if let Some(next) = self.nodes[0].after(span.rule) {
-                    pass.follow(next, span.end, span.number);
-                }
-                tried += 1;
+            pass.open_longer_patterns(0);
+            if terms
+                && open_class::could_be_term(text)
+                && !pass.found.contains(&single(List::NotTerms))
+            {
+                pass.found.push(single(List::Term));
+                pass.open_longer_patterns(pass.found.len() - 1);
             }
             chart.0[start] = pass.found;
         }
         chart
-    }
-
-    /// `{doing}` is any word in -ing. Of the words that no pattern holds, `{adverb}` is one in -ly,
-    /// and `{name}` is any other but one in -ed, which says what happened.
-    fn open_class(&self, word: &Word) -> Option<List> {
-        let text = word.text.as_str();
-        if text.len() > 4 && text.ends_with("ing") && !text.ends_with("thing") {
-            return Some(List::Doing);
-        }
-        if !text.starts_with(char::is_alphabetic) || self.vocabulary.contains(text) {
-            None
-        } else if text.ends_with("ly") {
-            Some(List::Adverb)
-        } else {
-            (!text.ends_with("ed") || text.ends_with("eed")).then_some(List::Name)
-        }
     }
 }
 
@@ -160,6 +179,16 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
+    /// Each list found here, from that one on, may itself open a longer pattern.
+    fn open_longer_patterns(&mut self, mut tried: usize) {
+        while let Some(&span) = self.found.get(tried) {
+            if let Some(next) = self.tree.nodes[0].after(span.rule) {
+                self.follow(next, span.end, span.number);
+            }
+            tried += 1;
+        }
+    }
+
     fn follow(&mut self, node: usize, at: usize, number: Option<u64>) {
         let (node, words, chart) = (&self.tree.nodes[node], self.words, self.chart);
         for &rule in &node.completes {
@@ -183,6 +212,12 @@ impl Pass<'_> {
             }
         } else if let Some(&next) = node.words.get(&word.text) {
             self.follow(next, at + 1, number);
+        }
+        if !node.stems.is_empty() {
+            let stems = self.tree.stems_of.get(&word.text).into_iter().flatten();
+            for &next in stems.filter_map(|stem| node.stems.get(stem)) {
+                self.follow(next, at + 1, number);
+            }
         }
         if !node.lists.is_empty() {
             for span in chart.spans(at).iter().filter(|span| span.end <= words.len()) {

@@ -30,6 +30,10 @@ pub struct Heard {
     /// Proofs that were nearly said.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) suggested: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) withdrawn: Vec<Withdrawal>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) only_manners: bool,
     /// The number that the speaker gave in place of a call sign.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) short_call_sign: Option<String>,
@@ -38,6 +42,17 @@ pub struct Heard {
     pub(crate) ambiguous: bool,
     pub(crate) addressed: bool,
     pub(crate) doubtful: bool,
+}
+
+/// Something that a speaker takes back.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Withdrawal {
+    /// The proof phrase of this name is denied, cancelled or contradicted.
+    Proof(String),
+    /// "Disregard": whatever the speaker said last.
+    Last,
 }
 
 /// Who spoke, from the radio ID and the words together.
@@ -130,6 +145,16 @@ impl Heard {
         let unproven = self.found.iter().filter(|found| found.can_be_suggested);
         let all = self.suggested.iter().chain(unproven.map(|found| &found.name));
         distinct(all.filter(|name| !self.has(name)))
+    }
+
+    /// What it takes back. The audio need not bear this out, because it can only undo a proof.
+    pub fn withdrawals(&self) -> &[Withdrawal] {
+        &self.withdrawn
+    }
+
+    /// Whether it holds nothing but names and radio words, as "Dispatch, Medic 21, copy" does.
+    pub fn is_only_manners(&self) -> bool {
+        self.only_manners
     }
 
     pub fn has(&self, phrase: &str) -> bool {

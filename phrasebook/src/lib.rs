@@ -17,6 +17,7 @@ mod chart;
 mod heard;
 mod lists;
 mod numbers;
+mod open_class;
 mod pattern;
 mod phrases;
 mod radio_id;
@@ -26,7 +27,7 @@ mod text;
 mod verdict;
 mod words;
 
-pub use heard::{Heard, Proof, Speaker};
+pub use heard::{Heard, Proof, Speaker, Withdrawal};
 pub use phrases::{Phrasebook, PhrasebookError};
 pub use radio_id::{RadioId, RadioIdError};
 pub use reading::{Claim, ClaimKind, Reading, Support};

@@ -4,7 +4,7 @@ use crate::words::words;
 use serde::Deserialize;
 use std::sync::Arc;
 
-const MARKS: [char; 9] = ['#', '*', '{', '}', '[', ']', '(', ')', '|'];
+const MARKS: [char; 10] = ['~', '#', '*', '{', '}', '[', ']', '(', ')', '|'];
 const MAX_FORMS: usize = 1024;
 const MAX_DEPTH: usize = 8;
 
@@ -12,6 +12,8 @@ const MAX_DEPTH: usize = 8;
 pub(crate) enum Part {
     /// A word, or a number's digits.
     Word(String),
+    /// `~load`: the word in any of its regular forms.
+    Stem(String),
     /// `#`
     AnyNumber,
     /// `*`
@@ -55,6 +57,14 @@ impl Pattern {
         !self.written.contains(MARKS)
     }
 
+    /// The single words that it matches.
+    pub fn single_words(&self) -> impl Iterator<Item = &str> {
+        self.forms.iter().filter_map(|form| match &form[..] {
+            [Part::Word(word)] => Some(word.as_str()),
+            _ => None,
+        })
+    }
+
     pub fn parts(&self) -> impl Iterator<Item = &Part> {
         self.forms.iter().flatten()
     }
@@ -85,6 +95,12 @@ fn choices(rest: &mut &str, close: Option<char>, depth: usize) -> Result<Vec<For
                 done.append(&mut forms);
                 forms.push(Form::new());
                 continue;
+            }
+            Some('~') => {
+                let length = rest.find(|c: char| !c.is_alphabetic()).unwrap_or(rest.len());
+                let (stem, after) = rest.split_at(length);
+                *rest = after;
+                vec![(length > 0).then(|| Part::Stem(stem.to_lowercase())).into_iter().collect()]
             }
             Some('#') => vec![vec![Part::AnyNumber]],
             Some('*') => vec![vec![Part::Skip]],

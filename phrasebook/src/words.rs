@@ -80,7 +80,8 @@ fn continues(word: &str, c: char, rest: &str) -> bool {
         '.' | ':' => digits_ahead > 0,
         ',' => digits_ahead == 3,
         _ => {
-            let ending = (c.to_ascii_lowercase(), rest.chars().next());
+            let ending =
+                (c.to_ascii_lowercase(), rest.chars().next().map(|it| it.to_ascii_lowercase()));
             letters_ahead == 1
                 && matches!(ending, ('s', Some('t')) | ('n' | 'r', Some('d')) | ('t', Some('h')))
         }

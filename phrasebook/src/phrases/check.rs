@@ -53,6 +53,8 @@ impl Phrasebook {
             "a proof cannot use `*`, which could skip a negation"
         } else if phrase.kind != Kind::Proof && (phrase.follow.is_some() || phrase.near.is_some()) {
             "only a proof can have `follow` or `near`"
+        } else if phrase.kind != Kind::Proof && phrase.contrary.is_some() {
+            "only a proof can have `contrary`"
         } else if phrase.kind != Kind::Danger
             && (phrase.alone.is_some() || phrase.uncoded.is_some())
         {
@@ -77,7 +79,7 @@ mod tests {
         let is_empty = |name: &&str| book.lists.get(*name).is_none_or(Vec::is_empty);
         assert_eq!(
             NAMES.iter().copied().filter(is_empty).collect::<Vec<_>>(),
-            ["name", "doing", "adverb"]
+            ["name", "doing", "adverb", "term", "clinical"]
         );
     }
 }

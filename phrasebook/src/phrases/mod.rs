@@ -1,22 +1,29 @@
 //! The phrase files: what can be said, and what may stand around it.
 
 mod check;
-
-use crate::chart::Tree;
+mod trees;
 
 use crate::pattern::Pattern;
 use serde::Deserialize;
 use std::collections::BTreeMap;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, LazyLock};
+use trees::Trees;
 
 /// The English that every phrasebook knows.
-const LANGUAGE: [&str; 6] = [
+const LANGUAGE: [&str; 13] = [
     include_str!("../../words/clauses.toml"),
     include_str!("../../words/radio.toml"),
     include_str!("../../words/things.toml"),
     include_str!("../../words/routine.toml"),
     include_str!("../../words/doubt.toml"),
     include_str!("../../words/everyday.toml"),
+    include_str!("../../words/withdrawals.toml"),
+    include_str!("../../words/relays.toml"),
+    include_str!("../../words/remarks/clauses.toml"),
+    include_str!("../../words/remarks/crew.toml"),
+    include_str!("../../words/remarks/patient.toml"),
+    include_str!("../../words/remarks/others.toml"),
+    include_str!("../../words/remarks/nouns.toml"),
 ];
 const BUILTIN: [&str; 2] = [include_str!("../../phrases.toml"), include_str!("../../danger.toml")];
 const MAX_BYTES: usize = 256 * 1024;
@@ -27,8 +34,8 @@ const MAX_BYTES: usize = 256 * 1024;
 pub struct Phrasebook {
     lists: BTreeMap<String, Vec<Pattern>>,
     pub(crate) phrases: Vec<Phrase>,
-    /// Built at the first reading, so that adding several files builds it once.
-    tree: Arc<OnceLock<Tree>>,
+    /// Built at the first reading, so that adding several files builds them once.
+    trees: Arc<Trees>,
 }
 
 /// Why a phrase file was refused.
@@ -85,6 +92,7 @@ pub(crate) struct Phrase {
     now: Option<bool>,
     follow: Option<Vec<Pattern>>,
     near: Option<Vec<Pattern>>,
+    contrary: Option<Vec<Pattern>>,
     alone: Option<Vec<Pattern>>,
     uncoded: Option<Vec<Pattern>>,
 }
@@ -99,6 +107,7 @@ pub(crate) enum Slot {
     NotWith,
     Follow,
     Near,
+    Contrary,
     Alone,
     Uncoded,
 }
@@ -119,7 +128,7 @@ impl Default for Phrasebook {
     fn default() -> Self {
         static BOOK: LazyLock<Phrasebook> = LazyLock::new(|| {
             let empty =
-                Phrasebook { lists: BTreeMap::new(), phrases: Vec::new(), tree: Arc::default() };
+                Phrasebook { lists: BTreeMap::new(), phrases: Vec::new(), trees: Arc::default() };
             empty.with_built_in(&LANGUAGE)
         });
         BOOK.clone()
@@ -174,11 +183,14 @@ impl Phrasebook {
                 None => self.phrases.push(phrase),
             }
         }
-        self.tree = Arc::default();
+        self.trees = Arc::default();
     }
 
-    pub(crate) fn tree(&self) -> &Tree {
-        self.tree.get_or_init(|| Tree::new(&self.lists, &self.phrases))
+    /// Whether the list of that name holds this one word, as [`plain_words`](crate::plain_words)
+    /// writes it.
+    pub fn lists_word(&self, list: &str, word: &str) -> bool {
+        let patterns = self.lists.get(list).into_iter().flatten();
+        patterns.flat_map(Pattern::single_words).any(|listed| listed == word)
     }
 
     /// The fixed wordings that a recognizer may lean towards: all but the proofs, and plain words
@@ -221,7 +233,7 @@ impl File {
 }
 
 impl Phrase {
-    pub fn slots(&self) -> [(Slot, &[Pattern]); 9] {
+    pub fn slots(&self) -> [(Slot, &[Pattern]); 10] {
         [
             (Slot::Say, &self.say),
             (Slot::Lead, &self.lead),
@@ -230,6 +242,7 @@ impl Phrase {
             (Slot::NotWith, &self.not_with),
             (Slot::Follow, self.follow.as_deref().unwrap_or_default()),
             (Slot::Near, self.near.as_deref().unwrap_or_default()),
+            (Slot::Contrary, self.contrary.as_deref().unwrap_or_default()),
             (Slot::Alone, self.alone.as_deref().unwrap_or_default()),
             (Slot::Uncoded, self.uncoded.as_deref().unwrap_or_default()),
         ]
@@ -253,6 +266,7 @@ impl Phrase {
             now: new.now.or(self.now),
             follow: new.follow.or(self.follow.take()),
             near: new.near.or(self.near.take()),
+            contrary: new.contrary.or(self.contrary.take()),
             alone: new.alone.or(self.alone.take()),
             uncoded: new.uncoded.or(self.uncoded.take()),
             ..new

@@ -1,7 +1,8 @@
 //! What a transcript claims, before anything has been checked against the audio.
 //!
 //! [`scan`] finds the names and phrases, [`opening`] who speaks, and [`clause`] what bears on each
-//! phrase. [`standing`], [`proof`] and [`sequel`] then decide which phrases count.
+//! phrase. [`standing`], [`proof`], [`sequel`] and [`remarks`] then decide which phrases count, and
+//! [`withdrawal`] what is taken back.
 //!
 //! Recognizers differ in how they punctuate, and some do not. So the grammar rests on the words.
 //! Punctuation groups the digits of a number; beyond that it can add a doubt or a call for help,
@@ -10,11 +11,13 @@
 mod clause;
 mod opening;
 mod proof;
+mod remarks;
 mod scan;
 mod sequel;
 mod standing;
+mod withdrawal;
 
-use crate::heard::{Found, Heard};
+use crate::heard::{Found, Heard, Withdrawal};
 use crate::phrases::Kind;
 
 use crate::{Phrasebook, Roster};
@@ -63,6 +66,8 @@ pub struct Reading {
     caller: Caller,
     short_call_sign: Option<String>,
     suggested: Vec<String>,
+    withdrawn: Vec<Withdrawal>,
+    only_manners: bool,
     addressed: bool,
     questioned: bool,
 }
@@ -100,6 +105,8 @@ impl Phrasebook {
             caller: scan.caller(&standing),
             short_call_sign: scan.short_call_sign().map(|(_, digits)| digits),
             suggested: proofs.suggested,
+            withdrawn: scan.withdrawals(&standing),
+            only_manners: scan.closing == 0 && !scan.words.is_empty(),
             addressed: !scan.dispatch.is_empty(),
             questioned: proofs.questioned,
         }
@@ -123,6 +130,8 @@ impl Reading {
         heard.addressed = self.addressed;
         heard.short_call_sign = self.short_call_sign;
         heard.suggested = self.suggested;
+        heard.withdrawn = self.withdrawn;
+        heard.only_manners = self.only_manners;
         heard.doubtful = self.questioned;
         heard.by_dispatcher = self.caller == Caller::Dispatcher;
         heard.ambiguous = matches!(self.caller, Caller::OneOf(_));

@@ -1,7 +1,8 @@
 //! Whether a phrase that stops a timer or releases a crew counts.
 //!
 //! Proofs are accepted by what is allowed, never by what is forbidden. Every word before a proof
-//! must be accounted for. So must every word after it, unless the proof is a code (2.5).
+//! must be accounted for. So must every word after it, though a code may be followed by any
+//! routine remark (2.5).
 
 use super::clause::Subject;
 use super::scan::{Said, Scan};
@@ -15,6 +16,7 @@ pub(super) struct Proofs<'a> {
     pub standing: Vec<Said<'a>>,
     /// The names of those that were nearly said.
     pub suggested: Vec<String>,
+    /// One was put as a question, or followed by words that are not known to be routine.
     pub questioned: bool,
 }
 
@@ -35,8 +37,10 @@ impl<'a> Scan<'a> {
                 true => with_routine[proof.words.start] && self.sequel_leaves_standing(proof),
                 false => strictly[proof.words.start] && strictly[self.words.len()],
             };
-            proofs.questioned |= questioned;
-            if !fits || questioned || calls_for_help || self.is_ruled_out_later(proof) {
+            let is_unclear = fits && proof.phrase.code && !self.has_routine_sequel(proof);
+            proofs.questioned |= questioned || (is_unclear && !calls_for_help);
+            if !fits || is_unclear || questioned || calls_for_help || self.is_ruled_out_later(proof)
+            {
                 failed.push(proof.place);
             }
         }

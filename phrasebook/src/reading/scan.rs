@@ -30,7 +30,7 @@ impl Said<'_> {
 }
 
 pub(super) struct Scan<'a> {
-    book: &'a Phrasebook,
+    pub book: &'a Phrasebook,
     pub words: Vec<Word>,
     pub chart: Chart,
     pub call_signs: Vec<CallSign<'a>>,

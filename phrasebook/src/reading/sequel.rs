@@ -1,5 +1,6 @@
-//! What follows a code that proves a crew safe. It is free (2.5), unless it goes on with the
-//! code's own clause, questions it, takes it back, or tells of danger (4.5).
+//! What makes a code that proves a crew safe a wrong reply: the words after it weaken it, take it
+//! back, or tell of danger (4.5). These are looked for even inside a routine remark, whose nouns
+//! may be any.
 
 use super::clause::Subject;
 use super::scan::{Said, Scan};
@@ -21,10 +22,7 @@ impl Scan<'_> {
                 || self.is_stray_code(at)
                 || self.relays(code, at)
         };
-        let continues = |at| at < self.closing && self.is_continued_by(List::Continuations, at);
-        !(continues(end)
-            || continues(self.after_asides(end))
-            || self.is_tagged_with(List::Hedges, end)
+        !(self.is_tagged_with(List::Hedges, end)
             || self.ends_on_another_number(end)
             || (end..repeat).any(spoils))
     }
@@ -83,7 +81,7 @@ impl Scan<'_> {
 
     /// A retraction, or a negation with nothing of its own to deny. What is said of the patient
     /// belongs to the patient's clause.
-    fn takes_back(&self, at: usize) -> bool {
+    pub fn takes_back(&self, at: usize) -> bool {
         let chart = &self.chart;
         let is_answer = chart.starts(List::Interjections, at);
         let stranded = chart.ends(List::Denials, at).filter(|&end| {

@@ -49,7 +49,7 @@ fn word_lists_grow() {
     let phrases = with(
         "[words]\nlead = ['howdy', 'is']\nretractions = ['as you were']\ndistress = ['pineapple']\n\
          measures = ['over', 'furlongs']\nnot_code_after = ['locker']\nnegations = ['nix']\n\
-         [words.lists]\ndestinations = ['Grey Nuns']",
+         [words.lists]\ndestinations = ['Grey Nuns']\nremarks = ['[nix] pineapple']",
     );
     for (text, expected) in [
         ("Howdy, Medic 21, code 15 over", "code_15"),

@@ -12,3 +12,4 @@ mod punctuation;
 mod speakers;
 mod transporting;
 mod unit_contact;
+mod withdrawals;

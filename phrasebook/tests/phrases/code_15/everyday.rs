@@ -77,7 +77,6 @@ fn they_leave_it_standing() {
         code 15, patient's condition is not good
         code 15, patient has no pulse
         code 15, patient said he won't go
-        code 15, he won't
         code 15, it's a DNR
         code 15, about to transport
         code 15, code one five

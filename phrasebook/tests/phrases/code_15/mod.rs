@@ -2,6 +2,8 @@
 
 mod everyday;
 mod oblique;
+mod routine;
+mod unfamiliar;
 
 use crate::channel::{assert_each, heard, reason};
 
@@ -16,6 +18,13 @@ fn a_pause_after_no_makes_it_an_answer() {
     let judged = |text| reason(&heard(text), Some("21"));
     assert_eq!(judged("Medic 21, code 15, no police needed"), "safe");
     assert_eq!(judged("Medic 21, code 15, no, police needed"), "deviation");
+}
+
+#[test]
+fn words_that_are_not_known_to_be_routine_make_it_unclear() {
+    let judged = |text| reason(&heard(text), Some("21"));
+    assert_eq!(judged("Medic 21, code 15, the uncle is circling"), "unclear");
+    assert_eq!(judged("Medic 21, code 15, the uncle is violent"), "deviation");
 }
 
 #[test]
@@ -38,6 +47,8 @@ fn radio_words_and_routine_clauses_may_come_first() {
         no problems here, code 15
         no police needed, code 15
         false alarm, code 15
+        sorry, had my hands full, code 15
+        I was on the phone, code 15
         I bumped the button by accident, we are code 15
         button was pressed in error, code 15
         police are on scene, we're code 15

@@ -2,6 +2,7 @@
 
 mod everyday;
 mod hurried;
+mod unasked;
 
 use crate::channel::assert_has;
 
