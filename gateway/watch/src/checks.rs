@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 
 use crate::alerts::{Evidence, Raise};
-use crate::crew::{Clearance, Code15, Crew, Due, Effect, Input, Report};
+use crate::crew::{Clearance, Code15, Crew, Due, Effect, Input, Report, Withdrawn};
 use crate::event::rounded;
 use crate::message::StatusReport;
 use crate::words::{Cause, Source, Status};
@@ -61,6 +61,18 @@ impl Watch {
             last_known: last_known.as_deref(),
         };
         self.drive(unit, Input::Status(report), origin.by, Occasion::Status(given, origin));
+    }
+
+    /// Undoes a proof that the crew has taken back.
+    pub(crate) fn undo(&mut self, unit: &str, proof: Withdrawn, heard: &Evidence) {
+        if matches!(proof, Withdrawn::Leaving(_)) && self.crews.get(unit).is_none() {
+            return;
+        }
+        let (at, transmission) = (heard.time, heard.transmission.as_deref());
+        let origin = Origin { source: Source::Radio, at, transmission, by: None };
+        let back_on_scene = Status::Arrived.into();
+        let occasion = Occasion::Status(&back_on_scene, origin);
+        self.drive(unit, Input::Withdraw { proof, at }, None, occasion);
     }
 
     /// The only way that a check is cleared (2.2b, 2.4a, 4.4).

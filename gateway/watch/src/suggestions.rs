@@ -88,6 +88,19 @@ impl Watch {
         self.suggestions.insert(Suggestion { number, proposal, spoken, transcript, transmission });
     }
 
+    /// The words that it rested on were taken back at that time.
+    pub(crate) fn drop_suggestion_to_leave(&mut self, unit: &str, status: Status, at: Timestamp) {
+        let is_meant = |it: &&Suggestion| {
+            it.spoken < at
+                && matches!(&it.proposal, Proposal::Leave { unit: theirs, status: suggested }
+                    if theirs == unit && *suggested == status)
+        };
+        let number = self.suggestions.values().find(is_meant).map(|it| it.number);
+        if let Some(number) = number {
+            self.suggestions.remove(&number);
+        }
+    }
+
     /// Whatever has happened since the words were spoken outweighs them.
     fn still_applies(&self, proposal: &Proposal, spoken: Timestamp) -> bool {
         match proposal {

@@ -50,6 +50,7 @@ impl Crew {
         if let Some(check) = kept.owed.check_mut() {
             since.into_iter().flatten().for_each(|since| check.require_after(since));
         }
+        kept.departure = kept.departure.or(old.departure);
         kept.last_code_15 = kept.last_code_15.max(old.last_code_15);
         kept.last_asked = kept.last_asked.max(old.last_asked);
         kept

@@ -8,6 +8,7 @@ mod bearing;
 mod call;
 mod calls;
 mod check;
+mod departure;
 mod key;
 mod merge;
 mod queries;
@@ -26,6 +27,7 @@ use crate::{Settings, What};
 pub(crate) use call::Plan;
 use calls::Calls;
 use check::Check;
+use departure::Departure;
 pub(crate) use key::UnitKey;
 use timers::Timers;
 
@@ -41,6 +43,8 @@ pub(crate) struct Crew {
     calls: Calls,
     timers: Timers,
     owed: Owed,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    departure: Option<Departure>,
     last_code_15: Option<Timestamp>,
     last_asked: Option<Timestamp>,
     last_input: Timestamp,
@@ -100,6 +104,11 @@ pub(crate) enum Input<'a> {
     CancelExtraCheck,
     UnitContact(Contact<'a>),
     Code15(Code15<'a>),
+    /// The crew takes back a proof that it gave.
+    Withdraw {
+        proof: Withdrawn,
+        at: Timestamp,
+    },
     /// A button, or words that are treated as one.
     Emergency {
         at: Timestamp,
@@ -116,6 +125,13 @@ pub(crate) enum Input<'a> {
     AlertClosed(u64),
     /// What [`Crew::next_due`] gave.
     Due(Due),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Withdrawn {
+    Code15,
+    /// A spoken "transporting" or "clear of scene".
+    Leaving(Status),
 }
 
 /// A status, from CAD or heard on the radio.

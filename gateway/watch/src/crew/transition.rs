@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use super::check::{Check, is_since};
 use super::turn::Turn;
-use super::{Contact, Crew, Due, Effect, Input, Owed};
+use super::{Contact, Crew, Due, Effect, Input, Owed, Withdrawn};
 use crate::Settings;
 use crate::words::Cause;
 
@@ -113,6 +113,15 @@ fn transition(turn: &mut Turn, input: Input, owed: Owed) -> Owed {
 
         // 2.2b, 2.4a, 2.8b, 4.4: the one way in which whatever is owed is paid.
         (Input::Code15(code), owed) => turn.confirm(&code, owed),
+
+        // 2.6, 4.5: a proof that is taken back is undone. A crew that is no longer Code 15 may be
+        // in danger.
+        (Input::Withdraw { proof: Withdrawn::Leaving(status), at }, owed) => {
+            turn.undo_departure(status, at, owed)
+        }
+        (Input::Withdraw { proof: Withdrawn::Code15, at }, owed) => {
+            transition(turn, Input::Emergency { at }, owed)
+        }
 
         // 2.8: a check at once. One that is under way keeps its times, so that a button never
         // puts off `no_response`.

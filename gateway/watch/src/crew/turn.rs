@@ -29,8 +29,13 @@ impl Turn<'_> {
             let Some(status) = meant else { return owed };
             report.status = status;
         }
+        self.crew.departure = self.crew.departure_after(&report);
+        self.apply(&report, owed)
+    }
+
+    pub fn apply(&mut self, report: &Report, owed: Owed) -> Owed {
         let before = self.duties();
-        self.crew.calls.follow(&report, &mut self.effects);
+        self.crew.calls.follow(report, &mut self.effects);
         let has_duty = self.crew.calls.duties().next().is_some();
         let reason = if has_duty { "reassigned" } else { report.status.word() };
         self.review(&before, report.at, reason, owed)

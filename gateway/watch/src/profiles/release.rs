@@ -3,6 +3,7 @@
 
 use super::facts::facts;
 use super::hearing::Parties;
+use super::review::clock;
 use super::scene::Declaration;
 use crate::radio::{Speech, comes_near};
 use crate::suggestions::Proposal;
@@ -44,6 +45,50 @@ impl Watch {
         {
             self.suggest(Proposal::Secure { incident }, speech.evidence());
         }
+    }
+
+    /// "Medic 21, stay staged": the scene of the units concerned is unsecured again.
+    pub(crate) fn withdraw_release(&mut self, proofs: &[&str], speech: &Speech) {
+        if self.releases(proofs)
+            && let Some(id) = self.parties(speech).incident
+        {
+            self.restore_holdback(&id, speech);
+        }
+    }
+
+    /// The same for the scene that `earlier` released, whoever `speech` names.
+    pub(crate) fn withdraw_release_in(
+        &mut self,
+        earlier: &Speech,
+        proofs: &[&str],
+        speech: &Speech,
+    ) {
+        if !self.releases(proofs) {
+            return;
+        }
+        let released = Some((Scene::Secured, earlier.moment.at));
+        let scenes = self.incidents.values().filter(|incident| incident.scene == released);
+        for id in scenes.map(|incident| incident.id.clone()).collect::<Vec<_>>() {
+            self.restore_holdback(&id, speech);
+        }
+    }
+
+    fn releases(&self, proofs: &[&str]) -> bool {
+        let mut releasing = self.profiles.hear.iter().filter(|it| it.scene == Some(Scene::Secured));
+        releasing.any(|hear| proofs.contains(&hear.phrase.as_str()))
+    }
+
+    /// On a scene that is still unsecured, this outdates any earlier declaration or suggestion.
+    fn restore_holdback(&mut self, id: &str, speech: &Speech) {
+        let at = speech.moment.at;
+        if self.incidents.get(id).is_none_or(|it| it.scene.is_none()) || !self.unsecure(id, at) {
+            return;
+        }
+        let said = facts([("time", clock(at)), ("transcript", speech.heard.transcript().into())]);
+        let transmission = Some(speech.transmission.id.clone());
+        let finding = Finding { transmission, ..self.profiles.say("release_withdrawn", &said) };
+        self.emit_finding(Some(id), None, finding.into_comment());
+        self.review(id);
     }
 
     fn declarer(&self, speech: &Speech, parties: &Parties) -> Option<String> {

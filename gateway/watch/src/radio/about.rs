@@ -2,21 +2,16 @@
 
 use std::ops::Range;
 
-use code15_phrasebook::{Claim, ClaimKind, Reading, plain_words};
+use code15_phrasebook::{Claim, ClaimKind, Phrasebook, Reading, plain_words};
 
-/// Between a call sign and a code, these say that the code is that unit's.
-const TELLS_OF: &str = "is are was has have they theyre their whos call called calling calls \
-    declare declared declaring declares report reports reported reporting requests requested \
-    requesting need needs say said says gave went yelled";
-/// These may stand there too, and say nothing by themselves.
-const NEUTRAL: &str = "a an the s who crew just now also both still in got been dispatch copy \
-    copied roger confirm confirming understood received that";
-/// Around the call signs with which a transmission opens.
-const CALLING: &str = "and to all units attention okay ok";
-/// "Code 200 for Rescue 7".
-const POINTS_ON: &str = "for from at on with by to";
-/// Before a code, these say that it is not one that is known already.
-const FURTHER: &str = "another second third new additional separate";
+// Lists of the phrasebook's `words/relays.toml`, which explains them.
+const TELLS_OF: &str = "relay_verbs";
+const NEUTRAL: &str = "relay_fillers";
+const CALLING: &str = "relay_openings";
+const POINTS_ON: &str = "relay_pointers";
+const FURTHER: &str = "relay_further";
+const LISTENER: &str = "relay_listener";
+const JOINTLY: &str = "relay_jointly";
 
 #[derive(Debug, PartialEq)]
 pub(super) enum About<'a> {
@@ -30,6 +25,7 @@ pub(super) enum About<'a> {
 
 /// A transcript, and where its call signs stand.
 struct Sentence<'a, 'text> {
+    book: &'text Phrasebook,
     transcript: &'text str,
     units: Vec<(&'a str, Range<usize>)>,
 }
@@ -37,6 +33,7 @@ struct Sentence<'a, 'text> {
 /// One answer for each time that the code is said. `named` are the call signs that the audio bore
 /// out.
 pub(super) fn about<'a>(
+    book: &Phrasebook,
     transcript: &str,
     reading: &Reading,
     phrases: &[&str],
@@ -48,7 +45,7 @@ pub(super) fn about<'a>(
         |it: &Claim| Some((*named.iter().find(|unit| **unit == it.name)?, it.bytes.clone()));
     let mut units: Vec<_> = call_signs.into_iter().filter_map(placed).collect();
     units.sort_by_key(|(_, bytes)| bytes.start);
-    let sentence = Sentence { transcript, units };
+    let sentence = Sentence { book, transcript, units };
     let codes = others.into_iter().filter(|claim| phrases.contains(&claim.name.as_str()));
     let found: Vec<About> = codes.flat_map(|code| sentence.about(&code.bytes)).collect();
     if found.is_empty() {
@@ -60,6 +57,10 @@ pub(super) fn about<'a>(
 }
 
 impl<'a> Sentence<'a, '_> {
+    fn among(&self, word: &str, list: &str) -> bool {
+        self.book.lists_word(list, word)
+    }
+
     fn words(&self, bytes: Range<usize>) -> Vec<String> {
         plain_words(self.transcript.get(bytes).unwrap_or_default())
     }
@@ -69,19 +70,21 @@ impl<'a> Sentence<'a, '_> {
             self.units.split_at(self.units.partition_point(|(_, bytes)| bytes.end <= code.start));
         let link = earlier.last().map(|(_, bytes)| self.words(bytes.end..code.start));
         let link = link.unwrap_or_default();
-        let is_linked = link.iter().all(|word| among(word, TELLS_OF) || among(word, NEUTRAL));
-        if is_linked && link.iter().any(|word| among(word, TELLS_OF)) {
+        let is_linked =
+            link.iter().all(|word| self.among(word, TELLS_OF) || self.among(word, NEUTRAL));
+        if is_linked && link.iter().any(|word| self.among(word, TELLS_OF)) {
             return self.subjects(earlier);
         }
         if let Some((unit, bytes)) = later.first()
-            && matches!(&self.words(code.end..bytes.start)[..], [word] if among(word, POINTS_ON))
+            && matches!(&self.words(code.end..bytes.start)[..], [word] if self.among(word, POINTS_ON))
         {
             return vec![About::Told { unit, jointly: true }];
         }
         // "Did you say Code 200", but not "hold your traffic, Code 200".
-        let owner = link.iter().rfind(|word| !among(word, TELLS_OF) && !among(word, NEUTRAL));
+        let owner =
+            link.iter().rfind(|word| !self.among(word, TELLS_OF) && !self.among(word, NEUTRAL));
         match earlier.last() {
-            Some((unit, _)) if owner.is_none_or(|word| among(word, "you your youre")) => {
+            Some((unit, _)) if owner.is_none_or(|word| self.among(word, LISTENER)) => {
                 vec![About::Echoed(unit)]
             }
             _ => vec![self.unsure(code)],
@@ -93,7 +96,7 @@ impl<'a> Sentence<'a, '_> {
         let mut subjects = Vec::new();
         for (place, (unit, bytes)) in units.iter().enumerate().rev() {
             let gap = self.words(units[..place].last().map_or(0, |(_, it)| it.end)..bytes.start);
-            let jointly = gap.last().is_some_and(|word| among(word, "and with"));
+            let jointly = gap.last().is_some_and(|word| self.among(word, JOINTLY));
             subjects.insert(0, About::Told { unit, jointly });
             if gap != ["and"] {
                 break;
@@ -106,7 +109,7 @@ impl<'a> Sentence<'a, '_> {
         let mut end = 0;
         let is_called = |(_, bytes): &&(&str, Range<usize>)| {
             let gap = self.words(std::mem::replace(&mut end, bytes.end)..bytes.start);
-            gap.iter().all(|word| among(word, NEUTRAL) || among(word, CALLING))
+            gap.iter().all(|word| self.among(word, NEUTRAL) || self.among(word, CALLING))
         };
         let (called, others) = self.units.split_at(self.units.iter().take_while(is_called).count());
         let mentioned =
@@ -114,11 +117,10 @@ impl<'a> Sentence<'a, '_> {
         About::Unsure {
             mentioned: mentioned.map(|(unit, _)| *unit),
             listener: called.first().map(|(unit, _)| *unit),
-            is_further: self.words(0..code.start).last().is_some_and(|word| among(word, FURTHER)),
+            is_further: self
+                .words(0..code.start)
+                .last()
+                .is_some_and(|word| self.among(word, FURTHER)),
         }
     }
-}
-
-fn among(word: &str, list: &str) -> bool {
-    list.split(' ').any(|listed| listed == word)
 }

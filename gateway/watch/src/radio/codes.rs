@@ -19,7 +19,7 @@ pub(super) struct Voice {
     pub subject: Option<String>,
     pub crew: Option<String>,
     pub is_dispatcher: bool,
-    is_reply: bool,
+    pub is_reply: bool,
     /// The words leave no doubt that the code is this crew's, now.
     is_firm: bool,
     /// How the crew was chosen, if that is open to doubt.
@@ -148,7 +148,7 @@ impl Watch {
         let reading = self.phrasebook.read(transcript, &self.roster);
         let is_open = |unit: Option<&str>| self.open_like(rule, unit).next().is_some();
         let mut voices: Vec<Voice> = Vec::new();
-        for about in about(transcript, &reading, phrases, &named) {
+        for about in about(&self.phrasebook, transcript, &reading, phrases, &named) {
             let found = match about {
                 About::Told { unit, .. } | About::Echoed(unit) if voice.is_dispatcher => {
                     vec![Voice { is_firm: true, ..voice.relaying(Some(unit)) }]

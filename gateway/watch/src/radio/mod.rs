@@ -5,6 +5,7 @@ mod asks;
 mod codes;
 mod replies;
 mod speech;
+mod withdrawals;
 
 use code15_phrasebook::{Heard, RadioId, Role};
 use jiff::{SignedDuration, Timestamp};

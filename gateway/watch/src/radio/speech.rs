@@ -14,7 +14,7 @@ use crate::words::{How, Status};
 use crate::{Watch, What};
 
 /// 2.6: the phrases that end the checks. Both need the same proof as Code 15.
-const LEAVING: [(&str, Status); 2] =
+pub(super) const LEAVING: [(&str, Status); 2] =
     [("transporting", Status::Transporting), ("clear_of_scene", Status::Cleared)];
 /// How soon a crew must speak for a Unit Contact with a garbled call sign to be taken as its own.
 const PROMPT_REPLY: SignedDuration = SignedDuration::from_secs(15);
@@ -51,9 +51,11 @@ impl Watch {
             self.emit(speech.moment.at, voice.subject.as_deref(), what);
         }
         self.hear_for_profiles(&speech);
+        self.hear_withdrawals(&speech, &voice, wrong_reply);
         let spoken = speech.moment;
         if speech.heard.is_speech() {
             self.recent.insert(speech);
+            self.hear_overtaking_withdrawals(spoken);
         }
         if was_pending {
             self.release_held_replies(spoken);
@@ -75,6 +77,7 @@ impl Watch {
         }
         self.emit(speech.moment.at, voice.subject.as_deref(), what);
         self.hear_codes(&speech.heard, first, &voice, &speech.evidence());
+        self.hear_named_withdrawals(&speech.heard, first, &voice, &speech.evidence());
     }
 
     pub(crate) fn crew_speaking(&self, speech: &Speech) -> Option<String> {
@@ -227,7 +230,9 @@ impl Watch {
         if is_reply || matches!(verdict, Verdict::Safe(_)) {
             self.act_on_reply(unit, verdict, How::Mdt, evidence.clone());
         }
-        self.hear_codes(&heard, &Heard::no_speech(), &Voice::of_crew(unit, is_reply), &evidence);
+        let voice = Voice::of_crew(unit, is_reply);
+        self.hear_codes(&heard, &Heard::no_speech(), &voice, &evidence);
+        self.hear_named_withdrawals(&heard, &Heard::no_speech(), &voice, &evidence);
         if !tells_of_danger(&heard) {
             self.suggest_leaving(unit.into(), &heard, evidence);
         }

@@ -192,7 +192,8 @@ impl Author<'_> {
         }
         let calls_for_help = self.random.percent(50);
         if calls_for_help {
-            let help = [RadioButton, MdtButton, Code200, RelayedCode200, Code69, PlainWords];
+            let help =
+                [RadioButton, MdtButton, Code200, RelayedCode200, Code69, PlainWords, NoLongerSafe];
             let help = self.random.pick(&help);
             self.send(Fact::Help(help));
         }

@@ -46,6 +46,8 @@ pub enum Help {
     RelayedCode200,
     Code69,
     PlainWords,
+    /// The crew takes back its Code 15.
+    NoLongerSafe,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -118,7 +120,7 @@ impl Help {
     pub fn alert_kind(self) -> &'static str {
         match self {
             Self::RadioButton | Self::MdtButton => "emergency_button",
-            Self::Code200 | Self::RelayedCode200 => "code_200",
+            Self::Code200 | Self::RelayedCode200 | Self::NoLongerSafe => "code_200",
             Self::Code69 => "code_69",
             Self::PlainWords => "distress_words",
         }

@@ -43,6 +43,8 @@ pub fn speech(message: &Message) -> Option<(String, String)> {
             "Dispatch, UNIT, we need the stair chair",
             "Dispatch, UNIT, transporting shortly",
             "Dispatch, UNIT, not transporting",
+            "Dispatch, UNIT, disregard the lift assist",
+            "Dispatch, UNIT, we're still on scene",
             "Dispatch, UNIT, clear of scene in 10 minutes",
             "dispatch UNIT transporting once the daughter arrives",
         ],
@@ -50,6 +52,9 @@ pub fn speech(message: &Message) -> Option<(String, String)> {
         Fact::Help(Help::RelayedCode200) => &["Engine 5, go to UNIT, they have a Code 200"],
         Fact::Help(Help::Code69) => &["Dispatch, UNIT, Code 69 Hot", "UNIT, Code 69"],
         Fact::Help(Help::PlainWords) => &["UNIT, mayday", "Dispatch, UNIT, shots fired"],
+        Fact::Help(Help::NoLongerSafe) => {
+            &["UNIT, we are no longer Code 15", "Dispatch, UNIT, cancel that Code 15"]
+        }
         _ => return None,
     };
     let radio = match message.fact {

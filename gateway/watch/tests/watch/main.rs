@@ -17,3 +17,4 @@ mod spellings;
 mod statuses;
 mod suggestions;
 mod timers;
+mod withdrawals;
