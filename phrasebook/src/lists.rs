@@ -16,6 +16,7 @@ lists! {
     Doing "doing",
     Adverb "adverb",
     Term "term",
+    Verb "verb",
     Clinical "clinical",
     // Who is called, and who speaks.
     Dispatch "dispatch",
@@ -101,6 +102,7 @@ lists! {
     Reporting "reporting",
     Belongings "belongings",
     NotTerms "not_terms",
+    NotVerbs "not_verbs",
     ClinicalBeginnings "clinical_beginnings",
     ClinicalEndings "clinical_endings",
 }

@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock};
 use trees::Trees;
 
 /// The English that every phrasebook knows.
-const LANGUAGE: [&str; 13] = [
+const LANGUAGE: [&str; 14] = [
     include_str!("../../words/clauses.toml"),
     include_str!("../../words/radio.toml"),
     include_str!("../../words/things.toml"),
@@ -24,6 +24,7 @@ const LANGUAGE: [&str; 13] = [
     include_str!("../../words/remarks/patient.toml"),
     include_str!("../../words/remarks/others.toml"),
     include_str!("../../words/remarks/nouns.toml"),
+    include_str!("../../words/remarks/general.toml"),
 ];
 const BUILTIN: [&str; 2] = [include_str!("../../phrases.toml"), include_str!("../../danger.toml")];
 const MAX_BYTES: usize = 256 * 1024;

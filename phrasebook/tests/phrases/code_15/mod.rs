@@ -1,6 +1,7 @@
 //! Code 15 clears when it is the speaker's own present statement, and ends its clause.
 
 mod everyday;
+mod general;
 mod oblique;
 mod routine;
 mod unfamiliar;
