@@ -131,7 +131,7 @@ impl Tree {
         self.chart_with(words, true)
     }
 
-    /// What matches when no word may stand as a `{term}` or a `{verb}`.
+    /// What matches when no word may stand as a `{term}`.
     pub fn chart_of_listed_words(&self, words: &[Word]) -> Chart {
         self.chart_with(words, false)
     }
@@ -148,15 +148,10 @@ impl Tree {
             pass.found.extend(by_ending.into_iter().chain(clinical).map(single));
             pass.follow(0, start, None);
             pass.open_longer_patterns(0);
-            let open = [
-                (List::Term, List::NotTerms, terms && open_class::could_be_term(text)),
-                (List::Verb, List::NotVerbs, terms && !words[start].is_number()),
-            ];
-            for (list, exceptions, fits) in open {
-                if fits && !pass.found.contains(&single(exceptions)) {
-                    pass.found.push(single(list));
-                    pass.open_longer_patterns(pass.found.len() - 1);
-                }
+            let is_term = terms && open_class::could_be_term(text);
+            if is_term && !pass.found.contains(&single(List::NotTerms)) {
+                pass.found.push(single(List::Term));
+                pass.open_longer_patterns(pass.found.len() - 1);
             }
             chart.0[start] = pass.found;
         }

@@ -16,7 +16,6 @@ lists! {
     Doing "doing",
     Adverb "adverb",
     Term "term",
-    Verb "verb",
     Clinical "clinical",
     // Who is called, and who speaks.
     Dispatch "dispatch",
@@ -91,6 +90,9 @@ lists! {
     OtherMatters "other_matters",
     // From here on, the lists are matched only against the remarks that follow a code.
     Remarks "remarks",
+    Signs "signs",
+    CodeContinued "code_continued",
+    NotSigns "not_signs",
     RemarkOpeners "remark_openers",
     RemarkLinks "remark_links",
     RemarkExtras "remark_extras",
@@ -102,7 +104,6 @@ lists! {
     Reporting "reporting",
     Belongings "belongings",
     NotTerms "not_terms",
-    NotVerbs "not_verbs",
     ClinicalBeginnings "clinical_beginnings",
     ClinicalEndings "clinical_endings",
 }

@@ -19,12 +19,12 @@ const LANGUAGE: [&str; 14] = [
     include_str!("../../words/everyday.toml"),
     include_str!("../../words/withdrawals.toml"),
     include_str!("../../words/relays.toml"),
+    include_str!("../../words/signs.toml"),
     include_str!("../../words/remarks/clauses.toml"),
     include_str!("../../words/remarks/crew.toml"),
     include_str!("../../words/remarks/patient.toml"),
     include_str!("../../words/remarks/others.toml"),
     include_str!("../../words/remarks/nouns.toml"),
-    include_str!("../../words/remarks/general.toml"),
 ];
 const BUILTIN: [&str; 2] = [include_str!("../../phrases.toml"), include_str!("../../danger.toml")];
 const MAX_BYTES: usize = 256 * 1024;

@@ -2,7 +2,7 @@
 //!
 //! Proofs are accepted by what is allowed, never by what is forbidden. Every word before a proof
 //! must be accounted for. So must every word after it, though a code may be followed by any
-//! routine remark (2.5).
+//! remark that shows no sign of trouble (2.5).
 
 use super::clause::Subject;
 use super::scan::{Said, Scan};
@@ -16,7 +16,7 @@ pub(super) struct Proofs<'a> {
     pub standing: Vec<Said<'a>>,
     /// The names of those that were nearly said.
     pub suggested: Vec<String>,
-    /// One was put as a question, or followed by words that are not known to be routine.
+    /// One was put as a question, or followed by a sign of trouble.
     pub questioned: bool,
 }
 

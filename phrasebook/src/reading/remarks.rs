@@ -1,5 +1,6 @@
-//! Whether the words after a code are routine (2.5). They are accepted by what is allowed: each
-//! must belong to a clause whose shape `words/remarks/` gives.
+//! Whether the words after a code are routine (2.5). They are free unless they hold a sign of
+//! trouble from `words/signs.toml`. If they do, each must belong to a clause whose shape
+//! `words/remarks/` gives.
 //!
 //! Without punctuation nobody knows where a clause ends, so every division is tried at once, from
 //! left to right. All that is carried from one clause to the next is who was last spoken of.
@@ -46,8 +47,9 @@ impl Scan<'_> {
             return true;
         }
         let (book, words) = (self.book, self.remark_words(code.words.end));
-        Remarks { book, chart: book.remark_tree().chart(&words), listed: OnceCell::new(), words }
-            .are_routine()
+        let chart = book.remark_tree().chart(&words);
+        let remarks = Remarks { book, chart, listed: OnceCell::new(), words };
+        !remarks.hold_a_sign() || remarks.are_routine()
     }
 
     /// The words from `at` on, without fillers, the centre's name or the speaker's.
@@ -79,6 +81,17 @@ impl Scan<'_> {
 }
 
 impl Remarks<'_> {
+    /// Some words are a sign anywhere, and others only as the first thing said after the code.
+    fn hold_a_sign(&self) -> bool {
+        let chart = &self.chart;
+        let starts =
+            |list, at| chart.ends(list, at).any(|end| !chart.covers(List::NotSigns, at..end));
+        let past_aside =
+            |&at: &usize| chart.after(List::Radio, at).or(chart.after(List::Asides, at));
+        std::iter::successors(Some(0), past_aside).any(|at| starts(List::CodeContinued, at))
+            || (0..self.words.len()).any(|at| starts(List::Signs, at))
+    }
+
     fn are_routine(&self) -> bool {
         let mut reached = vec![Vec::new(); self.words.len() + 1];
         reached[0].push(State { topic: Topic::Code, is_open: false });

@@ -1,6 +1,6 @@
 //! What makes a code that proves a crew safe a wrong reply: the words after it weaken it, take it
-//! back, or tell of danger (4.5). These are looked for even inside a routine remark, whose nouns
-//! may be any.
+//! back, or tell of danger (4.5). These are looked for in every remark, whether it is free or
+//! fits a routine shape.
 
 use super::clause::Subject;
 use super::scan::{Said, Scan};

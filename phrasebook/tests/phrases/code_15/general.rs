@@ -1,4 +1,4 @@
-//! The general shapes, in which a verb or its object is unlisted, and the dangers that resemble them.
+//! Harmless remarks, and dangers that are worded much like them.
 
 use super::assert_clears;
 

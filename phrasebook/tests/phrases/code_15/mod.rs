@@ -1,6 +1,7 @@
 //! Code 15 clears when it is the speaker's own present statement, and ends its clause.
 
 mod everyday;
+mod free;
 mod general;
 mod oblique;
 mod routine;
@@ -22,7 +23,7 @@ fn a_pause_after_no_makes_it_an_answer() {
 }
 
 #[test]
-fn words_that_are_not_known_to_be_routine_make_it_unclear() {
+fn a_sign_of_trouble_makes_it_unclear() {
     let judged = |text| reason(&heard(text), Some("21"));
     assert_eq!(judged("Medic 21, code 15, the uncle is circling"), "unclear");
     assert_eq!(judged("Medic 21, code 15, the uncle is violent"), "deviation");

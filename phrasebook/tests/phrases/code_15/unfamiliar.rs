@@ -1,4 +1,4 @@
-//! Danger after a Code 15, told in words that no list forbids.
+//! Danger after a Code 15, told without any of the words of danger.
 
 use super::assert_clears;
 
