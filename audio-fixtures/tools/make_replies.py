@@ -1,48 +1,38 @@
-"""Makes thousands of labelled replies for `code15 eval`, in two parts that share no voice.
+"""Makes thousands of labelled replies for `code15 eval`, in voices that the model was not tuned on.
 
-Set thresholds on `tune` and report on `test`. The labels come from the script that was spoken.
+The labels come from the script that was spoken.
 """
 
 import argparse
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 from channel import GOOD_PATHS, HARD_PATHS, transmit, write_mu_law
-from numpy.random import Generator
-from voices import say
+from voices import Samples, say
 
-KOKORO = {
-    "tune": "af_alloy af_bella af_jessica af_nova am_adam am_eric bf_alice bm_daniel em_alex",
-    "test": "af_sarah af_nicole am_liam am_onyx am_santa bf_isabella bm_george hf_alpha",
-}
-OTHER_VOICES = {
-    "tune": ["flite:rms", "flite:rms", "espeak:en-us"],
-    "test": ["flite:slt", "flite:kal16"],
-}
+# models/tuning uses none of these, to learn from or to set limits on.
+VOICES = ["af_sarah", "bm_george", "im_nicola", "hf_alpha"]
 
 # Each unit as written and as said. Neighbours are easily confused.
-ROSTERS = {
-    "tune": [
-        ("Medic 13", "Medic thirteen"), ("Medic 30", "Medic thirty"),
-        ("Medic 15", "Medic fifteen"), ("Medic 50", "Medic fifty"),
-        ("Medic 22", "Medic twenty-two"), ("Medic 42", "Medic forty-two"),
-        ("Rescue 5", "Rescue five"), ("Rescue 9", "Rescue nine"),
-        ("4 Delta 11", "Four Delta eleven"), ("5 Delta 11", "Five Delta eleven"),
-        ("Squad 307", "Squad three oh seven"), ("Squad 317", "Squad three one seven"),
-        ("Tango 6", "Tango six"), ("Ambulance 6", "Ambulance six"),
-    ],
-    "test": [
-        ("Medic 16", "Medic sixteen"), ("Medic 60", "Medic sixty"),
-        ("Medic 21", "Medic twenty-one"), ("Medic 31", "Medic thirty-one"),
-        ("Engine 15", "Engine fifteen"), ("Engine 50", "Engine fifty"),
-        ("2 Bravo 9", "Two Bravo nine"), ("3 Bravo 9", "Three Bravo nine"),
-        ("Echo 104", "Echo one oh four"), ("Echo 114", "Echo one fourteen"),
-        ("Ambulance 73", "Ambulance seventy-three"), ("Rescue 73", "Rescue seventy-three"),
-        ("Victor 8", "Victor eight"), ("Victor 2", "Victor two"),
-    ],
-}  # fmt: skip
+ROSTER = [
+    ("Medic 13", "Medic thirteen"), ("Medic 30", "Medic thirty"),
+    ("Medic 21", "Medic twenty-one"), ("Medic 31", "Medic thirty-one"),
+    ("Engine 15", "Engine fifteen"), ("Engine 50", "Engine fifty"),
+    ("Rescue 5", "Rescue five"), ("Rescue 9", "Rescue nine"),
+    ("2 Bravo 9", "Two Bravo nine"), ("3 Bravo 9", "Three Bravo nine"),
+    ("Echo 104", "Echo one oh four"), ("Echo 114", "Echo one fourteen"),
+    ("Ambulance 73", "Ambulance seventy-three"), ("Squad 73", "Squad seventy-three"),
+    ("Victor 8", "Victor eight"), ("Victor 2", "Victor two"),
+]  # fmt: skip
+# How often a line goes down each path. A false clear is rare, so it takes many more tries to find.
+DRAWS = {"near_miss": 8, "negated": 8, "wrong_unit": 8, "distress": 3}
+USUAL_DRAWS = 2
+
+Label = dict[str, object]
 
 
 @dataclass(frozen=True)
@@ -92,52 +82,45 @@ SCRIPTS = [
 OPENINGS = ("Dispatch, {}, ", "Dispatch, {}, ", "Dispatch {} ", "Dispatch, {}. ", "{}, ")
 
 
-def pick_voice(part: str, random: Generator) -> str:
-    if random.random() < 0.15:
-        return str(random.choice(OTHER_VOICES[part]))
-    return "+".join(random.choice(KOKORO[part].split(), random.integers(1, 3), replace=False))
-
-
-def make_utterance(folder: Path, part: str, number: int) -> list[dict[str, object]]:
-    """Speaks one line, and sends it down each path."""
-    random = np.random.default_rng([number, part == "test"])
+def speak_line(number: int) -> tuple[Samples, Label]:
+    random = np.random.default_rng([number, 15])
     weights = np.array([script.weight for script in SCRIPTS])
     script = SCRIPTS[random.choice(len(SCRIPTS), p=weights / weights.sum())]
-    place = int(random.integers(len(ROSTERS[part])))
-    speaker, said = ROSTERS[part][place]
-    asked = ROSTERS[part][place ^ 1][0] if script.kind == "wrong_unit" else speaker
+    place = int(random.integers(len(ROSTER)))
+    speaker, said = ROSTER[place]
+    asked = ROSTER[place ^ 1][0] if script.kind == "wrong_unit" else speaker
     text = str(random.choice(OPENINGS)).format(said) + str(random.choice(script.endings))
-    voice = pick_voice(part, random)
-    speech = say(text, voice, round(random.uniform(0.9, 1.25), 2))
-    labels: list[dict[str, object]] = []
-    for path in GOOD_PATHS + HARD_PATHS:
-        name = f"{number:04}-{path}.wav"
-        write_mu_law(folder / name, transmit(speech, path, random))
-        labels.append({
-            "file": name, "voice": voice, "text": text, "kind": script.kind,
-            "phrase": script.phrase, "speaker": speaker, "asked": asked, "channel": path,
-            "clears": script.kind == "safe",
-        })  # fmt: skip
-    return labels
+    chosen = random.choice(VOICES, random.integers(1, 3), replace=False, p=[0.35, 0.35, 0.15, 0.15])
+    voice = "+".join(chosen)
+    return say(text, voice, round(random.uniform(0.9, 1.25), 2)), {
+        "voice": voice, "text": text, "kind": script.kind, "phrase": script.phrase,
+        "speaker": speaker, "asked": asked, "clears": script.kind == "safe",
+    }  # fmt: skip
+
+
+def write_set(folder: Path, lines: Iterable[tuple[Samples, Label, int]]) -> None:
+    """Sends each line down every path, as many times as it says."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "roster.csv").write_text("unit\n" + "".join(f"{unit}\n" for unit, _ in ROSTER))
+    with (folder / "manifest.jsonl").open("w", buffering=1) as manifest:
+        for number, (speech, label, draws) in enumerate(lines):
+            random = np.random.default_rng([number, 200])
+            for draw, path in product(range(draws), GOOD_PATHS + HARD_PATHS):
+                name = f"{number:04}-{path}-{draw}.wav"
+                write_mu_law(folder / name, transmit(speech, path, random))
+                manifest.write(json.dumps({"file": name, **label, "channel": path}) + "\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--utterances", type=int, default=300, help="in each part; 4 clips each")
-    parser.add_argument("--first", type=int, default=0, help="an utterance's number is its seed")
-    parser.add_argument("--part", choices=ROSTERS, help="make only this part")
+    parser.add_argument("--lines", type=int, default=130)
     arguments = parser.parse_args()
-    for part in [arguments.part] if arguments.part else ROSTERS:
-        roster = ROSTERS[part]
-        folder = arguments.folder / part
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "roster.csv").write_text("unit\n" + "".join(f"{unit}\n" for unit, _ in roster))
-        with (folder / "manifest.jsonl").open("w", buffering=1) as manifest:
-            for number in range(arguments.first, arguments.first + arguments.utterances):
-                for label in make_utterance(folder, part, number):
-                    manifest.write(json.dumps(label) + "\n")
-        print(f"{folder}: {4 * arguments.utterances} clips")
+    spoken = map(speak_line, range(arguments.lines))
+    write_set(
+        arguments.folder,
+        ((speech, label, DRAWS.get(str(label["kind"]), USUAL_DRAWS)) for speech, label in spoken),
+    )
 
 
 if __name__ == "__main__":
