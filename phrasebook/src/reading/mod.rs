@@ -16,6 +16,7 @@ mod scan;
 mod sequel;
 mod standing;
 mod withdrawal;
+mod writing;
 
 use crate::heard::{Found, Heard, Withdrawal};
 use crate::phrases::Kind;
