@@ -3,11 +3,14 @@
 use std::time::Duration;
 
 use crate::inband::Decoders;
-use crate::tape::{FRAME_SAMPLES, Frame, Tape};
+use crate::tape::{FRAME_SAMPLES, Frame, Tape, decibels, frames};
 use crate::{Signal, SignalKind, Transmission};
 
 /// A clip has no idle noise to judge by, so sound is what comes this close to its loudest.
 const SOUND_DB: f32 = 30.0;
+/// MP3 and AAC smear a burst this far to each side, at least this far under its own level.
+const SMEAR: u64 = frames(100);
+const SMEAR_DB: f32 = 20.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Clip {
@@ -46,6 +49,7 @@ pub fn receive_clip(samples: Vec<f32>) -> Clip {
     ids.dedup();
     let is_disputed = ids.len() > 1;
 
+    blank_smears(&mut tape);
     let mut blanked = tape.without_data(0..tape.now());
     blanked.truncate(samples.len());
     let transmission = Transmission {
@@ -56,4 +60,16 @@ pub fn receive_clip(samples: Vec<f32>) -> Clip {
         partial: is_disputed || is_interrupted,
     };
     Clip { transmission, signals }
+}
+
+/// Left alone in a clip, a burst's smear would be turned up and taken for speech.
+fn blank_smears(tape: &mut Tape) {
+    let is_smear = |(at, frame): &(u64, &Frame)| {
+        let mut near = tape.span(at.saturating_sub(SMEAR)..at + SMEAR + 1);
+        near.any(|(_, burst)| burst.is_data && decibels(frame.power) < burst.level_db - SMEAR_DB)
+    };
+    let smeared: Vec<u64> = tape.span(0..tape.now()).filter(is_smear).map(|(at, _)| at).collect();
+    for at in smeared {
+        tape.mark_data(at..at + 1);
+    }
 }
