@@ -1,8 +1,8 @@
 CODE15 := target/release/code15
 PYTHON := .venv/bin/python
-PYTHON_SOURCES := audio-fixtures/tools bench examples
+PYTHON_SOURCES := audio-fixtures/tools bench examples models/tuning
 
-.PHONY: build demo test lint bench bench-speech replies fixtures package soak model simulate
+.PHONY: build demo test lint bench bench-speech replies fixtures package soak model simulate tune
 
 build:
 	@scripts/setup.sh build
@@ -48,6 +48,23 @@ bench-speech: model .venv/.bench
 replies: .venv/.voices
 	$(PYTHON) audio-fixtures/tools/make_replies.py target/replies
 	$(PYTHON) audio-fixtures/tools/make_traffic.py target/traffic
+
+# SPEECH is a folder of real people's speech. models/tuning/README.md explains each step.
+WORK ?= target/tuning
+SEED ?= 0
+TUNING := PYTHONPATH=audio-fixtures/tools OMP_NUM_THREADS=1 $(PYTHON) models/tuning
+STOCK = $$($(CODE15) models fetch base --json | $(PYTHON) -c 'import json; print(json.loads(input())["path"])')
+tune: model .venv/.voices .venv/.tuning
+	@test -n "$(SPEECH)" || { echo "Name a folder of real speech: make tune SPEECH=FOLDER" >&2; exit 2; }
+	$(TUNING)/corpus.py $(WORK) --speech "$(SPEECH)" --seed $(SEED)
+	$(TUNING)/train.py $(WORK) --stock "$(STOCK)" --seed $(SEED) $(if $(ROUNDS),--rounds $(ROUNDS))
+	$(TUNING)/limits.py $(WORK) --stock "$(STOCK)" --seed $(SEED)
+	$(PYTHON) audio-fixtures/tools/make_replies.py $(WORK)/report/synthetic
+	$(TUNING)/real_sets.py $(WORK) $(WORK)/report
+	for set in $(WORK)/report/*; do \
+		$(CODE15) eval $$set/manifest.jsonl --roster $$set/roster.csv \
+			--model $(WORK)/radio.safetensors --fail-on-false-clear || exit; \
+	done
 
 fixtures: .venv/.voices
 	$(PYTHON) audio-fixtures/tools/make_fixtures.py

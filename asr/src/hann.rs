@@ -1,4 +1,4 @@
-//! The window that the gate and the denoiser put on each frame.
+//! The window that the gate and the spectrogram put on each frame.
 
 use std::f32::consts::TAU;
 

@@ -3,13 +3,13 @@
 //! `docs/recognition.md` follows a transmission through these modules.
 
 pub mod audio;
-mod beam;
-mod denoise;
+mod decoder;
 mod gate;
-mod guided;
 mod hann;
+mod listener;
 pub mod models;
 mod recognizer;
+mod spectrogram;
 mod transcript;
 mod verify;
 mod vocabulary;

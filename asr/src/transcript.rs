@@ -1,95 +1,86 @@
-//! A transcript in pieces, each with what the audio said about it.
+//! A transcript in tokens, each with what the audio said about it.
 
+use crate::vocabulary::LOST;
 use code15_phrasebook::plain_words;
 use std::ops::Range;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
-    /// A token that whisper chose freely.
-    Free,
-    Dispatch,
-    CallSign,
-    /// The word "code".
-    Code,
-    /// The number after it.
-    CodeNumber,
-    /// Any other wording from the phrasebook.
-    Wording,
-}
+/// Syllables a second, pauses and margins included. Words at this rate fill their audio, so
+/// nobody could have said them again in that time.
+const FILLS_THE_AUDIO: f32 = 7.0;
 
-/// All in natural logarithms. *Regret* is how much likelier whisper's own choice was than ours,
-/// so 0 means that they agree. *Odds* are positive when ours is the likelier.
+/// All in natural logarithms. Odds are positive when what was written is the likelier.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Evidence {
     pub log_probability: f32,
-    /// Summed over the tokens.
-    pub regret: f32,
-    /// The worst of any number against all other numbers together.
+    /// Against everything else that could have been said here.
+    pub odds: f32,
+    /// Of a number, against all other numbers together.
     pub number_odds: f32,
-    /// The worst of any number against the likeliest other number.
-    pub number_lead: f32,
-    /// The worst of any word against the other words that call signs are made of.
-    pub word_odds: f32,
-    /// Of a call sign against the next likeliest unit in the roster.
-    pub unit_odds: f32,
-    /// The worst of any token against a negation in its place.
-    pub negation_odds: f32,
+    /// Of a number from 13 to 19, against the likeliest other. Noise hides what tells them apart.
+    pub teen_odds: f32,
+    /// Against a negation, or lost speech, in its place.
+    pub denial_odds: f32,
+    /// Of the call sign that this is part of, against the next likeliest in the roster.
+    pub unit_odds: Option<f32>,
 }
 
 impl Evidence {
     /// Of no tokens at all.
     pub const NONE: Self = Self {
         log_probability: 0.0,
-        regret: 0.0,
+        odds: f32::INFINITY,
         number_odds: f32::INFINITY,
-        number_lead: f32::INFINITY,
-        word_odds: f32::INFINITY,
-        unit_odds: f32::INFINITY,
-        negation_odds: f32::INFINITY,
+        teen_odds: f32::INFINITY,
+        denial_odds: f32::INFINITY,
+        unit_odds: Some(f32::INFINITY),
     };
 
-    pub fn then(self, next: Self) -> Self {
-        Self {
-            log_probability: self.log_probability + next.log_probability,
-            regret: self.regret + next.regret,
-            number_odds: self.number_odds.min(next.number_odds),
-            number_lead: self.number_lead.min(next.number_lead),
-            word_odds: self.word_odds.min(next.word_odds),
-            unit_odds: self.unit_odds.min(next.unit_odds),
-            negation_odds: self.negation_odds.min(next.negation_odds),
-        }
+    /// Of all these tokens together, which are as weak as the weakest.
+    pub fn of(each: impl IntoIterator<Item = Self>) -> Self {
+        each.into_iter().fold(Self::NONE, |all, next| Self {
+            log_probability: all.log_probability + next.log_probability,
+            odds: all.odds.min(next.odds),
+            number_odds: all.number_odds.min(next.number_odds),
+            teen_odds: all.teen_odds.min(next.teen_odds),
+            denial_odds: all.denial_odds.min(next.denial_odds),
+            unit_odds: all.unit_odds.zip(next.unit_odds).map(|(all, next)| all.min(next)),
+        })
     }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Piece {
-    /// With the space before it, if it starts a word.
+    /// With the space before it, if it starts a word. Empty for the end of a stretch.
     pub text: String,
-    pub part: Part,
+    /// The samples that were being transcribed.
+    pub stretch: Range<usize>,
     pub evidence: Evidence,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Transcript {
     pub pieces: Vec<Piece>,
-    /// Decoding ran into its limit, so words may be missing.
-    pub cut_short: bool,
-    /// A code was written as another number, but might have been 200.
-    pub nearly_alarm: bool,
-    /// A code that was not written as 15 might have been, or two views differ on who said it.
-    pub is_unclear: bool,
-    /// The odds that the first code is 15, whatever was written.
-    pub odds_of_15: Option<f32>,
+    /// Some of the audio is not accounted for by the words.
+    pub is_incomplete: bool,
 }
 
 impl Transcript {
     pub fn text(&self) -> String {
-        let text: String = self.pieces.iter().map(|piece| piece.text.as_str()).collect();
-        text.trim().into()
+        self.pieces.iter().map(|piece| piece.text.as_str()).collect::<String>().trim().into()
     }
 
-    pub fn has(&self, part: Part) -> bool {
-        self.pieces.iter().any(|piece| piece.part == part)
+    /// The mean log probability of its tokens.
+    pub fn fluency(&self) -> f32 {
+        let all = Evidence::of(self.pieces.iter().map(|piece| piece.evidence));
+        all.log_probability / self.pieces.len().max(1) as f32
+    }
+
+    pub fn has_words(&self) -> bool {
+        self.pieces.iter().any(Piece::is_word)
+    }
+
+    pub fn has_lost_speech(&self) -> bool {
+        self.pieces.iter().any(|piece| piece.text == LOST)
     }
 
     /// The places of the pieces that make up `bytes` of [`text`](Self::text).
@@ -103,33 +94,6 @@ impl Transcript {
         let first = ends.clone().take_while(|&end| end <= bytes.start + indent).count();
         let last = ends.take_while(|&end| end < bytes.end + indent).count();
         first..self.pieces.len().min(last + 1)
-    }
-
-    /// The worst odds against an overlooked negation, from the word before `places` to the word after.
-    pub fn negation_odds_around(&self, places: Range<usize>) -> f32 {
-        let before =
-            self.pieces[..places.start].iter().rev().take_while(|piece| piece.is_punctuation());
-        let rest = &self.pieces[places.end..];
-        let after =
-            rest.iter().take(1 + rest.iter().take_while(|piece| piece.is_punctuation()).count());
-        let around = before.chain(self.pieces.get(places.start)).chain(after);
-        around.map(|piece| piece.evidence.negation_odds).fold(f32::INFINITY, f32::min)
-    }
-
-    /// The mean log probability of whisper's free choices.
-    pub fn fluency(&self) -> f32 {
-        let words =
-            self.pieces.iter().filter(|piece| piece.part == Part::Free && !piece.is_punctuation());
-        let (sum, count) = words
-            .fold((0.0, 0), |(sum, count), word| (sum + word.evidence.log_probability, count + 1));
-        sum / count.max(1) as f32
-    }
-
-    /// A barking dog or a slammed door gives nothing, or a few weak words such as "Thank you".
-    pub fn is_like_noise(&self) -> bool {
-        let words = plain_words(&self.text()).len();
-        self.pieces.iter().all(|piece| piece.part == Part::Free)
-            && (words == 0 || (words <= 3 && self.fluency() < -0.6))
     }
 
     /// Roughly, by runs of vowels.
@@ -152,14 +116,75 @@ impl Transcript {
 
     pub fn append(&mut self, next: Transcript) {
         self.pieces.extend(next.pieces);
-        self.cut_short |= next.cut_short;
-        self.is_unclear |= next.is_unclear;
-        self.odds_of_15 = self.odds_of_15.or(next.odds_of_15);
+        self.is_incomplete |= next.is_incomplete;
+    }
+
+    /// Whisper may miss the end of the speech and go round again. If the last words repeat more
+    /// often than people do, or than `seconds` have room for, this keeps one round and says so.
+    pub fn end_if_looping(&mut self, seconds: f32) -> bool {
+        /// People say "mayday" three times, and a number may have four digits alike.
+        fn most_rounds(period: usize) -> usize {
+            if period == 1 { 4 } else { 3 }
+        }
+        let places: Vec<usize> =
+            (0..self.pieces.len()).filter(|&at| self.pieces[at].is_word()).collect();
+        let sounds: Vec<String> =
+            places.iter().map(|&at| self.pieces[at].text.to_lowercase()).collect();
+        let is_crowded = self.syllables() as f32 > FILLS_THE_AUDIO * seconds;
+        for period in 1..=sounds.len() / 2 {
+            let last = &sounds[sounds.len() - period..];
+            let rounds = sounds.rchunks(period).take_while(|round| *round == last).count();
+            if rounds > if is_crowded { 1 } else { most_rounds(period) } {
+                self.pieces.truncate(places[sounds.len() - (rounds - 1) * period]);
+                // Whatever followed the loop was never reached.
+                self.is_incomplete = true;
+                return true;
+            }
+        }
+        false
     }
 }
 
 impl Piece {
-    pub fn is_punctuation(&self) -> bool {
-        !self.text.contains(char::is_alphanumeric)
+    pub fn is_word(&self) -> bool {
+        self.text.contains(char::is_alphanumeric)
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.evidence.number_odds.is_finite()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What is left of `text` when it is written a word at a time.
+    fn written(text: &str, seconds: f32) -> (String, bool) {
+        let mut transcript = Transcript::default();
+        for word in text.split(' ') {
+            let (text, evidence) = (format!(" {word}"), Evidence::NONE);
+            transcript.pieces.push(Piece { text, stretch: 0..0, evidence });
+            if transcript.end_if_looping(seconds) {
+                break;
+            }
+        }
+        (transcript.text(), transcript.is_incomplete)
+    }
+
+    #[test]
+    fn three_times_is_speech_and_a_fourth_is_a_loop() {
+        let said = |times: usize| format!("help{}", " code two hundred".repeat(times));
+        assert_eq!(written(&said(3), 9.0), (said(3), false));
+        assert_eq!(written(&said(9), 9.0), (said(1), true));
+        assert_eq!(written("one one one one", 9.0), ("one one one one".into(), false));
+        assert_eq!(written("go no no no no no no", 9.0), ("go no".into(), true));
+    }
+
+    #[test]
+    fn a_repeat_with_no_audio_left_for_it_is_a_loop() {
+        let twice = "medic four copy that medic four copy that";
+        assert_eq!(written(twice, 3.0), (twice.into(), false));
+        assert_eq!(written(twice, 1.2), ("medic four copy that".into(), true));
     }
 }

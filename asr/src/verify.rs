@@ -1,76 +1,167 @@
-//! How much evidence each claim needs. `docs/recognition.md` says how these limits were set.
+//! How much evidence each claim needs. `models/radio.md` says how these limits were set.
 
-use crate::guided::FAINTEST_CODE;
-use crate::transcript::{Evidence, Part, Transcript};
+use crate::transcript::{Evidence, Piece, Transcript};
 use code15_phrasebook::{Claim, ClaimKind, Support};
 
-/// The odds that a proof's number needs against all other numbers together.
-const PROOF_NUMBER_ODDS: f32 = 0.4;
+/// All in natural logarithms.
+pub(crate) struct Limits {
+    /// How much less likely than whisper's own choice an expected reading may be, and still be
+    /// written: a name where a caller says who they are, and anything else.
+    pub opening_regret: f32,
+    pub regret: f32,
+    /// With these odds, a proof's number needs no second opinion.
+    overwhelming: NumberOdds,
+    /// Without these, no second opinion can save it.
+    least: NumberOdds,
+    /// Between the two, the mean of all its views must reach these.
+    agreed: NumberOdds,
+    /// Of each other word of a proof, and of the end of the speech.
+    word_odds: f32,
+    /// Against a negation that was passed over, from the start to the word after a proof.
+    denial_odds: f32,
+    /// Of a call sign against any other in the roster.
+    pub unit_odds: f32,
+    /// Of its numbers against those that the roster lacks. Most callers are in the roster.
+    unit_number_odds: f32,
+}
 
-/// The odds that a proof needs against a negation that was passed over, just before it or just after.
-const PROOF_NEGATION_ODDS: f32 = 1.5;
-/// A proof without a number, such as "transporting", rests on its words alone.
-const PROOF_LOG_PROBABILITY_A_PIECE: f32 = -1.2;
+/// Against everything else, and against the likeliest other teen.
+struct NumberOdds(f32, f32);
 
-/// The odds that a call sign needs against any other in the roster. Noise has made Medic 50
-/// the better reading of Medic 15, and the reverse, by nearly as much.
-const UNIT_ODDS: f32 = 3.0;
-/// Its number may trail one that the roster lacks by a little: most callers are in the roster.
-const UNIT_NUMBER_LEAD: f32 = -0.5;
-/// Likewise its words, against the words of other call signs.
-const UNIT_WORD_ODDS: f32 = -2.0;
+impl NumberOdds {
+    fn are_met_by(&self, views: &[Evidence]) -> bool {
+        let mean =
+            |odds: fn(&Evidence) -> f32| views.iter().map(odds).sum::<f32>() / views.len() as f32;
+        mean(|view| view.odds) >= self.0 && mean(|view| view.teen_odds) >= self.1
+    }
+}
 
-/// Words less likely than this, on average, are guesses.
-const NOTICE_LOG_PROBABILITY_A_PIECE: f32 = -2.5;
+pub(crate) const TUNED: Limits = Limits {
+    opening_regret: 4.0,
+    regret: 2.0,
+    overwhelming: NumberOdds(5.5, 7.8),
+    least: NumberOdds(3.0, 5.5),
+    agreed: NumberOdds(3.75, 7.0),
+    word_odds: 1.0,
+    denial_odds: 3.0,
+    unit_odds: 3.5,
+    unit_number_odds: 0.0,
+};
 
-pub(crate) fn support(claim: &Claim, transcript: &Transcript) -> Support {
-    let places = transcript.places_of(&claim.bytes);
-    let pieces = &transcript.pieces[places.clone()];
-    let evidence = Evidence {
-        negation_odds: transcript.negation_odds_around(places),
-        ..pieces.iter().fold(Evidence::NONE, |sum, piece| sum.then(piece.evidence))
-    };
-    let is_guided = pieces.iter().any(|piece| piece.part != Part::Free);
-    let as_chance = |odds: f32| 1.0 / (1.0 + (-odds).exp());
-    let has_number = evidence.number_odds.is_finite();
-    let confidence =
-        if has_number { as_chance(evidence.number_odds) } else { evidence.log_probability.exp() };
-    let verified = match claim.kind {
-        ClaimKind::CallSign if pieces.len() == 1 && is_guided => {
-            evidence.unit_odds >= UNIT_ODDS
-                && evidence.number_lead >= UNIT_NUMBER_LEAD
-                && evidence.word_odds >= UNIT_WORD_ODDS
+/// Stock whisper misspells much, so it is led more. It is never sure enough of a number to do
+/// without second views.
+pub(crate) const STOCK: Limits = Limits {
+    opening_regret: 8.0,
+    regret: 3.0,
+    overwhelming: NumberOdds(f32::INFINITY, f32::INFINITY),
+    least: NumberOdds(1.5, 6.0),
+    agreed: NumberOdds(1.5, 6.0),
+    word_odds: -1.0,
+    denial_odds: 2.0,
+    ..TUNED
+};
+
+/// Words less likely than this, for each token, are guesses.
+const GUESSED: f32 = -1.2;
+/// An alarm this likely needs no second opinion.
+const PLAIN_ALARM: f32 = -0.3;
+/// The stock weights heard nothing like it.
+const UNHEARD: f32 = -9.0;
+
+/// The claims of one transcript, to be weighed against its audio.
+pub(crate) struct Witness<'a> {
+    pub transcript: &'a Transcript,
+    pub claims: &'a [Claim],
+    pub limits: &'a Limits,
+    /// On those that a tuned model left open: other views of a proof, and what the stock weights
+    /// made of an alarm.
+    pub second_opinions: Vec<(&'a Claim, Evidence)>,
+}
+
+impl Witness<'_> {
+    /// Whether a second opinion would decide this claim.
+    pub fn is_open(&self, claim: &Claim) -> bool {
+        let (number, limits) = ([self.number(claim)], self.limits);
+        match claim.kind {
+            ClaimKind::Proof => {
+                limits.least.are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
+            }
+            ClaimKind::Alarm => !self.is_plain_alarm(claim),
+            ClaimKind::CallSign | ClaimKind::Notice => false,
         }
-        // It was not scored against the roster, so it must stand against everything.
-        ClaimKind::CallSign => evidence.number_odds >= UNIT_ODDS && evidence.word_odds >= UNIT_ODDS,
-        ClaimKind::Proof => {
-            let words_hold = match has_number {
-                true => pieces
-                    .first()
-                    .is_some_and(|word| word.evidence.log_probability >= FAINTEST_CODE),
-                false => {
-                    evidence.log_probability >= PROOF_LOG_PROBABILITY_A_PIECE * pieces.len() as f32
-                }
-            };
+    }
+
+    pub fn support(&self, claim: &Claim) -> Support {
+        let (pieces, evidence) = (self.pieces(claim), self.evidence(claim));
+        let second: Vec<_> = self.second_opinions(claim).collect();
+        let verified = match claim.kind {
+            ClaimKind::CallSign => self.is_that_unit(claim),
             // If it is said twice, the second may be a correction.
-            let mut codes = transcript.pieces.iter().filter(|piece| piece.part == Part::CodeNumber);
-            words_hold
-                && codes.all(|code| code.evidence.number_odds >= PROOF_NUMBER_ODDS)
-                && evidence.number_odds >= PROOF_NUMBER_ODDS
-                && evidence.negation_odds >= PROOF_NEGATION_ODDS
-        }
-        // Doubt alerts, unless the decoder itself made a code of "go 200 metres".
-        ClaimKind::Alarm => !(claim.is_quantity && is_guided),
-        ClaimKind::Notice => {
-            is_guided
-                || evidence.log_probability >= NOTICE_LOG_PROBABILITY_A_PIECE * pieces.len() as f32
-        }
-    };
-    tracing::trace!(
-        claim.name,
-        verified,
-        first_regret = pieces.first().map(|word| word.evidence.regret),
-        ?evidence
-    );
-    Support { verified, confidence }
+            ClaimKind::Proof => self
+                .claims
+                .iter()
+                .filter(|said| said.name == claim.name)
+                .all(|said| self.is_proved(said)),
+            // A tuned model may write a code for what it cannot make out; stock weights do not.
+            ClaimKind::Alarm => second.iter().all(|stock| stock.log_probability >= UNHEARD),
+            ClaimKind::Notice => evidence.log_probability >= 2.0 * GUESSED * pieces.len() as f32,
+        };
+        tracing::trace!(claim.name, verified, ?evidence, ?second);
+        Support { verified, confidence: evidence.log_probability.exp() }
+    }
+
+    fn is_that_unit(&self, claim: &Claim) -> bool {
+        let evidence = self.evidence(claim);
+        // One that was not scored against the roster must stand against everything.
+        evidence.unit_odds.unwrap_or(evidence.odds) >= self.limits.unit_odds
+            && evidence.number_odds >= self.limits.unit_number_odds
+    }
+
+    fn is_proved(&self, claim: &Claim) -> bool {
+        let limits = self.limits;
+        let mut views = vec![self.number(claim)];
+        views.extend(self.second_opinions(claim));
+        let needed = if views.len() > 1 { &limits.agreed } else { &limits.overwhelming };
+        let all = &self.transcript.pieces;
+        let (so_far, rest) = all.split_at(self.transcript.places_of(&claim.bytes).end);
+        let next_word = rest.iter().take_while(|piece| !piece.is_word()).count();
+        let around = Evidence::of(
+            so_far.iter().chain(rest.iter().take(next_word + 1)).map(|piece| piece.evidence),
+        );
+        let mut ends = all.iter().filter(|piece| piece.text.is_empty());
+        // Words after it that were only guessed at could have been anything.
+        let after = Evidence::of(rest.iter().map(|piece| piece.evidence));
+        tracing::trace!(around.denial_odds, after.log_probability, after.odds);
+        needed.are_met_by(&views)
+            && self.evidence(claim).odds >= limits.word_odds
+            && around.denial_odds >= limits.denial_odds
+            && ends.all(|end| end.evidence.odds >= limits.word_odds)
+            && after.log_probability >= GUESSED * rest.len() as f32
+    }
+
+    /// From a unit in the roster, any doubt alerts.
+    fn is_plain_alarm(&self, claim: &Claim) -> bool {
+        let is_known = |said: &Claim| {
+            said.kind == ClaimKind::CallSign && self.evidence(said).log_probability >= GUESSED
+        };
+        self.evidence(claim).log_probability >= PLAIN_ALARM || self.claims.iter().any(is_known)
+    }
+
+    /// Of its numbers alone. With none, the odds are infinite.
+    fn number(&self, claim: &Claim) -> Evidence {
+        let numbers = self.pieces(claim).iter().filter(|piece| piece.is_number());
+        Evidence::of(numbers.map(|piece| piece.evidence))
+    }
+
+    fn second_opinions(&self, claim: &Claim) -> impl Iterator<Item = Evidence> {
+        self.second_opinions.iter().filter(move |(asked, _)| *asked == claim).map(|&(_, it)| it)
+    }
+
+    fn pieces(&self, claim: &Claim) -> &[Piece] {
+        &self.transcript.pieces[self.transcript.places_of(&claim.bytes)]
+    }
+
+    fn evidence(&self, claim: &Claim) -> Evidence {
+        Evidence::of(self.pieces(claim).iter().map(|piece| piece.evidence))
+    }
 }

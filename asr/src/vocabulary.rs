@@ -5,6 +5,9 @@ use std::collections::HashMap;
 
 pub(crate) type Token = i32;
 
+/// What a tuned model writes for a word that a tone or a fault has replaced, and for garble.
+pub(crate) const LOST: &str = " ...";
+
 pub(crate) struct Vocabulary {
     spellings: Vec<Vec<u8>>,
     by_spelling: HashMap<Vec<u8>, Token>,
@@ -12,9 +15,9 @@ pub(crate) struct Vocabulary {
     groups: Vec<Vec<Token>>,
     group_of: Vec<usize>,
     values: HashMap<Token, u32>,
-    /// The numbers that start a word, then those that carry one on.
-    numbers: [Vec<Token>; 2],
-    /// Plain words and their parts, and the end.
+    /// Every token that is a number.
+    pub numbers: Vec<Token>,
+    /// Plain words and their parts, the mark for lost speech, and the end.
     pub words: Vec<Token>,
     /// What may stand in an English transcript besides. Brackets and notes of music may not, nor a
     /// lone dash, which is how whisper sometimes writes "negative".
@@ -40,7 +43,7 @@ impl Vocabulary {
             let sound = match value_of(&text) {
                 Some(value) => {
                     vocabulary.values.insert(token, value);
-                    vocabulary.numbers[usize::from(!starts_word)].push(token);
+                    vocabulary.numbers.push(token);
                     format!("{}{value}", if starts_word { " " } else { "" })
                 }
                 None => text.clone(),
@@ -49,7 +52,9 @@ impl Vocabulary {
             vocabulary.groups.resize(vocabulary.groups.len().max(place + 1), Vec::new());
             vocabulary.groups[place].push(token);
             vocabulary.group_of.push(place);
-            if spelling.is_ascii() && spelling.iter().any(u8::is_ascii_alphanumeric) {
+            if text == LOST
+                || (spelling.is_ascii() && spelling.iter().any(u8::is_ascii_alphanumeric))
+            {
                 vocabulary.words.push(token);
             } else if [".", ",", "!", "?", "-", ":", "'", "%", "..."].contains(&&*text) {
                 vocabulary.punctuation.push(token);
@@ -67,13 +72,10 @@ impl Vocabulary {
         self.spellings.len() as Token
     }
 
-    pub fn bytes(&self, token: Token) -> &[u8] {
-        self.spellings.get(token as usize).map_or(&[], Vec::as_slice)
-    }
-
     /// Empty for the end, and for a token that is part of a character.
     pub fn text(&self, token: Token) -> &str {
-        str::from_utf8(self.bytes(token)).unwrap_or_default()
+        let spelling = self.spellings.get(token as usize).map_or(&[][..], Vec::as_slice);
+        str::from_utf8(spelling).unwrap_or_default()
     }
 
     /// The tokens that sound like this one. The first stands for them all.
@@ -85,19 +87,23 @@ impl Vocabulary {
         self.values.get(&token).copied()
     }
 
-    /// The numbers that could stand where this one does.
-    pub fn numbers_like(&self, token: Token) -> &[Token] {
-        &self.numbers[usize::from(!self.text(token).starts_with(' '))]
+    /// The tokens that start a word and are this number, if there are any.
+    pub fn number(&self, value: u32) -> Option<&[Token]> {
+        let is_it = |token: &&Token| {
+            self.value(**token) == Some(value) && self.text(**token).starts_with(' ')
+        };
+        self.numbers.iter().find(is_it).map(|&token| self.alike(token))
     }
 
-    /// The token for a whole word after a space, if it has one.
-    pub fn word(&self, word: &str) -> Option<Token> {
-        self.by_spelling.get(format!(" {word}").as_bytes()).copied()
+    /// The token that is spelt just so, if there is one.
+    pub fn token(&self, spelling: &str) -> Option<Token> {
+        self.by_spelling.get(spelling.as_bytes()).copied()
     }
 
     /// Byte-pair encoding, as whisper was trained: a token's number is the rank of its merge.
     /// whisper.cpp's own tokenizer takes the longest match instead, which the model finds strange.
-    pub fn tokenize(&self, text: &str) -> Vec<Token> {
+    /// `None` if the model cannot write `text`, as a tuned one cannot write digits or capitals.
+    pub fn tokenize(&self, text: &str) -> Option<Vec<Token>> {
         let class = |byte: &u8| (byte.is_ascii_digit(), byte.is_ascii_punctuation());
         let pieces =
             text.as_bytes().chunk_by(|a, b| *b != b' ' && (*a == b' ' || class(a) == class(b)));
@@ -114,9 +120,11 @@ impl Vocabulary {
             while let Some((_, at)) = first_merge(&cuts) {
                 cuts.remove(at + 1);
             }
-            tokens.extend(cuts.windows(2).filter_map(|cut| token(cut[0], cut[1])));
+            for cut in cuts.windows(2) {
+                tokens.push(token(cut[0], cut[1])?);
+            }
         }
-        tokens
+        Some(tokens)
     }
 }
 

@@ -73,6 +73,6 @@ fn with_ggml_header(rest: &[u8]) -> Vec<u8> {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let _ = convert::to_ggml(bytes, b"a", &mut std::io::sink());
     let _ = convert::to_ggml(&packaged(bytes), bytes, &mut std::io::sink());
-    let _ = ggml::quantised(&mut &bytes[..]);
-    let _ = ggml::quantised(&mut &with_ggml_header(bytes)[..]);
+    let _ = ggml::quantised(&mut &bytes[..], ggml::Form::Whole);
+    let _ = ggml::quantised(&mut &with_ggml_header(bytes)[..], ggml::Form::Whole);
 });

@@ -56,7 +56,7 @@ fn workers_hear_over_tls_with_a_password_and_the_gateways_roster() {
         .config(&format!("{nats}[recognition]\nmodel = '/no/model'\nthorough = false"))
         .start();
     let mut worker = code15();
-    worker.args(["worker", "--model", "base", "--config"]).arg(gateway.setup.path("code15.toml"));
+    worker.args(["worker", "--model", "radio", "--config"]).arg(gateway.setup.path("code15.toml"));
     let mut worker = Running(worker.stderr(std::process::Stdio::null()).spawn().unwrap());
     gateway.cad(json!({"type": "roster_unit", "unit": "Medic 50"}));
     gateway.cad(status("Medic 50", "arrived"));

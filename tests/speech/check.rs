@@ -5,21 +5,21 @@ use serde_json::{Value, json};
 
 use crate::harness::{code15, fail, fixture, json_lines, stderr, stdout, succeed};
 
-fn check(asked: &str) -> Command {
+pub fn check(asked: &str) -> Command {
     let mut command = code15();
     command.args(["check", "--asked", asked, "--roster"]).arg(fixture("roster.csv"));
     command
 }
 
-fn clip(name: &str) -> PathBuf {
+pub fn clip(name: &str) -> PathBuf {
     fixture(&format!("clips/{name}.wav"))
 }
 
-fn findings(command: &mut Command) -> Vec<Value> {
+pub fn findings(command: &mut Command) -> Vec<Value> {
     json_lines(&command.arg("--json").output().unwrap())
 }
 
-fn sox(inputs: &[&Path], out: PathBuf, effects: &str) -> PathBuf {
+pub fn sox(inputs: &[&Path], out: PathBuf, effects: &str) -> PathBuf {
     succeed(
         Command::new("sox")
             .arg("-R")
@@ -54,6 +54,7 @@ fn each_row_of_the_verdict_table_is_reached() {
             "{name}: {line}"
         );
     }
+    assert_eq!(found[0]["transcript"], "Dispatch Medic 21 code 15");
     assert_eq!(found[1]["notes"], json!(["\"Dispatch\" was not said"]));
     assert_eq!(
         found[6]["transcript"].as_str().unwrap().matches("15").count(),

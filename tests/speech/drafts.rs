@@ -30,7 +30,7 @@ fn a_draft_stands_only_if_nothing_but_quiet_follows_it() {
 
     let (phrasebook, roster) =
         (Phrasebook::builtin(), Roster::open(fixture("roster.csv")).unwrap());
-    let mut recognizer = Recognizer::new(&Model::open("base").unwrap(), 1).unwrap();
+    let mut recognizer = Recognizer::new(&Model::open("radio").unwrap(), 1).unwrap();
     let has_worked = Arc::new(AtomicBool::new(false));
     let witness = has_worked.clone();
     recognizer.pause_with(move || witness.store(true, Relaxed));

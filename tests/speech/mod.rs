@@ -1,5 +1,6 @@
 //! `check`, `eval` and `models`, with the real model.
 
+mod accounting;
 mod check;
 mod drafts;
 mod eval;

@@ -95,5 +95,27 @@ fn a_model_by_path_is_checked_before_whisper_sees_it() {
         fs::write(&path, bytes).unwrap();
         assert!(fail(check(code15()).arg("--model").arg(&path)).contains(cause));
     }
-    assert!(fail(check(code15()).args(["--model", "huge"])).contains("one of: base, tiny.en"));
+    assert!(
+        fail(check(code15()).args(["--model", "huge"])).contains("one of: radio, base, tiny.en")
+    );
+}
+
+#[test]
+fn an_adapter_by_path_is_merged_and_a_broken_one_is_named() {
+    let adapter = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../models/radio.safetensors");
+    let heard = succeed(check(code15()).arg("--model").arg(&adapter));
+    assert!(heard.contains("\"Dispatch Medic 21 code 15\""), "{heard}");
+
+    let folder = tempfile::tempdir().unwrap();
+    let (path, whole) = (folder.path().join("ours.safetensors"), fs::read(adapter).unwrap());
+    let mut renamed = whole.clone();
+    let name = b"encoder.conv1.weight";
+    renamed[whole.windows(name.len()).position(|bytes| bytes == name).unwrap()] = b'x';
+    for (bytes, cause) in
+        [(&whole[..whole.len() / 2], "or adapter"), (&renamed, "no change that fits encoder.conv1")]
+    {
+        fs::write(&path, bytes).unwrap();
+        let error = fail(check(code15()).arg("--model").arg(&path));
+        assert!(error.contains("ours.safetensors") && error.contains(cause), "{error}");
+    }
 }

@@ -21,9 +21,8 @@ const TONE_SPREAD: usize = 3;
 pub(super) struct Frame {
     /// Power in each band, without the two strongest tones.
     pub bands: [f32; BANDS],
-    /// In the whole voice band, and in its top, from 2100 Hz, where an "s" shows.
+    /// In the whole voice band.
     pub power: f32,
-    pub top_power: f32,
     /// The share of the power that is left without them.
     pub remainder: f32,
     /// A modem has a constant envelope, and keeps to the middle of the band.
@@ -64,15 +63,7 @@ pub(super) fn frames(samples: &[f32]) -> Vec<Frame> {
         // Kurtosis is 1.5 for a sine wave and 3 for hiss; speech is mostly higher still.
         let kurtosis = kurtosis(window);
         let is_data = modem_share > 0.85 && remainder > 0.03 && kurtosis < 2.0;
-        Frame {
-            bands,
-            power: total,
-            top_power: power[BAND_EDGES[6]..BAND_EDGES[8]].iter().sum(),
-            remainder,
-            is_data,
-            is_sine: kurtosis < 1.6,
-            direction,
-        }
+        Frame { bands, power: total, remainder, is_data, is_sine: kurtosis < 1.6, direction }
     };
     padded.windows(WINDOW).step_by(HOP).map(frame).collect()
 }

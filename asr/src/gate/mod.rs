@@ -5,11 +5,13 @@
 //! move; a tone has nothing left once its peaks are set aside. The gate asks for no pitch, because
 //! a crew under threat may whisper.
 
+mod breaks;
 mod frames;
 #[cfg(test)]
 mod tests;
 
 use frames::{BANDS, Frame, HOP, frames, mean};
+use std::ops::Range;
 
 /// Frames of speech that open the gate. A word of 0.6 s, 8 dB above hiss, has about 25.
 const LEAST_SPEECH_FRAMES: usize = 8;
@@ -23,17 +25,36 @@ const HALF_SYLLABLE: usize = 8;
 const FORMANT_DB: f32 = 1.5;
 const MOVEMENT_DB: f32 = 2.0;
 /// Frames kept on each side of speech: a weak consonant looks like hiss.
-const MARGIN: usize = 40;
+const MARGIN: usize = 28;
 /// After the last word there are more, because noise may hide the whole of "-teen" from the gate.
-const LAST_MARGIN: usize = 90;
+const LAST_MARGIN: usize = 60;
 /// No vowel holds its pitch exactly for this many frames.
 const SHORTEST_BEEP: usize = 15;
 /// The level that whisper is given, as root mean square.
 const LEVEL: f32 = 0.1;
 
-/// The speech in a transmission at a standard level, without its tones and long pauses.
-/// `None` if there is none.
-pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
+/// The speech in a transmission.
+pub(crate) struct Speech {
+    /// At a standard level, without tones and long pauses.
+    pub samples: Vec<f32>,
+    /// A tone or a dropout stands between its first word and its last, and may hide another.
+    pub is_broken: bool,
+    /// Even its quietest moments are less than 18 dB under its mean.
+    pub is_noisy: bool,
+    /// For each frame of the samples.
+    is_spoken: Vec<bool>,
+}
+
+impl Speech {
+    /// How much of these samples is not pauses or steady noise.
+    pub fn seconds_spoken(&self, samples: &Range<usize>) -> f32 {
+        let frames = &self.is_spoken[samples.start / HOP..samples.end / HOP];
+        frames.iter().filter(|&&is| is).count() as f32 / 100.0
+    }
+}
+
+/// `None` if there is no speech.
+pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
     let samples = levelled(samples.to_vec())?;
     let frames = frames(&samples);
     let likeness = |at: usize, reach: usize| match (at.checked_sub(reach), frames.get(at + reach)) {
@@ -66,16 +87,46 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Vec<f32>> {
     let mut kept = widened(&spoken, MARGIN);
     let last = spoken.iter().rposition(|&is| is)?;
     kept.iter_mut().skip(last).take(LAST_MARGIN).for_each(|is| *is = true);
-    let beep = widened(&beep, 4);
+    let (beep, gains) = (widened(&beep, 4), gains(&frames, &certain));
     let pieces = samples.chunks(HOP).enumerate().filter(|(at, _)| kept[*at]);
-    levelled(
-        pieces
-            .flat_map(|(at, piece)| {
-                let gain = if beep[at] { 0.0 } else { 1.0 };
-                piece.iter().map(move |sample| sample * gain)
-            })
-            .collect(),
-    )
+    let is_spoken = pieces.clone().map(|(at, _)| certain[at]).collect();
+    let without_beeps = pieces.flat_map(|(at, piece)| {
+        let gain = if beep[at] { 0.0 } else { gains[at] };
+        piece.iter().map(move |sample| sample * gain)
+    });
+    let first = spoken.iter().position(|&is| is)?;
+    let mut powers: Vec<f32> = frames[first..=last].iter().map(|frame| frame.power).collect();
+    powers.sort_by(f32::total_cmp);
+    let is_noisy = powers[powers.len() / 8] > mean(&powers) / 63.0;
+    let is_broken = breaks::is_broken(&samples, &frames, &certain);
+    Some(Speech { samples: levelled(without_beeps.collect())?, is_broken, is_noisy, is_spoken })
+}
+
+/// For each frame. A crew may turn from the microphone to mutter a call for help, and beside
+/// louder words whisper would pass over it. So a phrase that is far quieter is turned up.
+fn gains(frames: &[Frame], is_spoken: &[bool]) -> Vec<f32> {
+    /// Frames of pause that part two phrases, on each side.
+    const REACH: usize = 18;
+    /// Of the loudest phrase's power: what is turned up, and to where.
+    const FAINT: f32 = 0.02;
+    const RAISED: f32 = 0.25;
+    let power = |phrase: &Range<usize>| {
+        let spoken = phrase.clone().filter(|&at| is_spoken[at]);
+        let powers: Vec<f32> = spoken.map(|at| frames[at].power).collect();
+        (powers.len() >= LEAST_SPEECH_FRAMES).then(|| mean(&powers))
+    };
+    let phrases = runs(&widened(is_spoken, REACH));
+    let loudest = phrases.iter().filter_map(power).fold(0.0, f32::max);
+    let mut gains = vec![1.0; frames.len()];
+    for phrase in phrases {
+        if let Some(faint) = power(&phrase).filter(|&power| power < FAINT * loudest) {
+            // Whatever is loud in it, such as the start of a squelch tail, stays as it is.
+            for at in phrase.filter(|&at| frames[at].power < 10.0 * faint) {
+                gains[at] = (RAISED * loudest / faint).sqrt();
+            }
+        }
+    }
+    gains
 }
 
 /// Whether `whole` is `start`, which ends in a lull, and then nothing louder than that lull or
@@ -101,39 +152,37 @@ pub(crate) fn adds_only_quiet(whole: &[f32], start: &[f32]) -> bool {
         && (lull_start + LULL..frames.len()).filter(is_audible).all(|at| !moving[at])
 }
 
-/// How far hiss hides the top of the band: 0 where it is 22 dB under the speech, up to 1 at 19 dB.
-pub(crate) fn hiss(speech: &[f32]) -> f32 {
-    let frames = frames(speech);
-    // The margins may be squelched silence, which says nothing of the path.
-    let margin = MARGIN.min(frames.len() / 4);
-    let mut top: Vec<f32> =
-        frames[margin..frames.len() - margin].iter().map(|frame| frame.top_power).collect();
-    top.sort_by(f32::total_cmp);
-    let power = mean(&frames.iter().map(|frame| frame.power).collect::<Vec<_>>());
-    let under_db = 10.0 * (power / (top[top.len() / 4] + f32::MIN_POSITIVE)).log10();
-    ((22.0 - under_db) / 3.0).clamp(0.0, 1.0)
-}
-
-/// Cuts speech into stretches of at most `longest` samples, each at its quietest late moment, so
-/// that no word is cut through.
-pub(crate) fn stretches(mut speech: &[f32], longest: usize) -> Vec<&[f32]> {
-    /// Longer than the gap inside a word or between "code" and its number.
-    const PAUSE: usize = 25 * HOP;
-    let mut stretches = Vec::new();
-    while speech.len() > longest {
-        let power =
-            |at: &usize| speech[at - PAUSE / 2..at + PAUSE / 2].iter().map(|x| x * x).sum::<f32>();
-        let latest = longest.min(speech.len() - longest / 4);
-        let cuts = (longest / 2..latest).step_by(HOP).map(|at| (power(&at), at));
-        let (_, cut) = cuts.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, longest));
-        stretches.extend(speech.split_off(..cut));
+/// Cuts speech into stretches of at most `longest` samples.
+pub(crate) fn stretches(speech: &[f32], longest: usize) -> Vec<Range<usize>> {
+    let (mut stretches, mut rest) = (Vec::new(), 0..speech.len());
+    while rest.len() > longest {
+        let latest = rest.start + longest.min(rest.len() - longest / 4);
+        let cut = quietest(speech, rest.start + longest / 2..latest);
+        stretches.push(rest.start..cut);
+        rest.start = cut;
     }
-    stretches.push(speech);
+    stretches.push(rest);
     stretches
 }
 
+/// Cuts a stretch of over a second in two.
+pub(crate) fn halves(speech: &[f32], whole: Range<usize>) -> [Range<usize>; 2] {
+    let cut = quietest(speech, whole.start + whole.len() / 3..whole.end - whole.len() / 4);
+    [whole.start..cut, cut..whole.end]
+}
+
+/// Where among `places` a cut is least likely to go through a word.
+fn quietest(speech: &[f32], places: Range<usize>) -> usize {
+    /// Longer than the gap inside a word or between "code" and its number.
+    const PAUSE: usize = 25 * HOP;
+    let power =
+        |at: usize| speech[at - PAUSE / 2..at + PAUSE / 2].iter().map(|x| x * x).sum::<f32>();
+    let cuts = places.clone().step_by(HOP).map(|at| (power(at), at));
+    cuts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(places.start, |(_, at)| at)
+}
+
 /// Without any offset, and at [`LEVEL`]. `None` for digital silence.
-pub(crate) fn levelled(mut samples: Vec<f32>) -> Option<Vec<f32>> {
+fn levelled(mut samples: Vec<f32>) -> Option<Vec<f32>> {
     let count = samples.len() as f64;
     let offset = samples.iter().map(|&sample| f64::from(sample)).sum::<f64>() / count;
     let power =
@@ -154,8 +203,8 @@ fn moving_formants(frames: &[Frame]) -> Vec<bool> {
             std::array::from_fn(|band| near.iter().map(|frame| frame.bands[band]).sum())
         })
         .collect();
-    // 50 dB below the loudest, rounding noise has a shape of its own.
-    let floor = smoothed.iter().flatten().fold(0.0f32, |most, &power| most.max(power)) * 1e-5
+    // 60 dB below the loudest, rounding noise has a shape of its own.
+    let floor = smoothed.iter().flatten().fold(0.0f32, |most, &power| most.max(power)) * 1e-6
         + f32::MIN_POSITIVE;
     let shapes: Vec<[f32; BANDS]> = (smoothed.iter())
         .map(|powers| {
@@ -191,4 +240,13 @@ fn widened(flags: &[bool], reach: usize) -> Vec<bool> {
 fn lasting(flags: &[bool], shortest: usize) -> Vec<bool> {
     let runs = flags.chunk_by(|a, b| a == b);
     runs.flat_map(|run| run.iter().map(move |&is| is && run.len() >= shortest)).collect()
+}
+
+fn runs(flags: &[bool]) -> Vec<Range<usize>> {
+    let mut end = 0;
+    let each = flags.chunk_by(|a, b| a == b).map(|run| {
+        end += run.len();
+        (run[0], end - run.len()..end)
+    });
+    each.filter_map(|(is, run)| is.then_some(run)).collect()
 }

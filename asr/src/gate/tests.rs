@@ -86,8 +86,46 @@ fn speech_passes_when_faint_short_or_in_hiss() {
 
 #[test]
 fn tones_and_silence_go_and_the_speech_beside_them_stays() {
-    let alone = speech(&reply()).unwrap().len();
+    let alone = speech(&reply()).unwrap().samples.len();
     let crowded = [morse(), quiet(5.0), sound(2.0, |_| 1004.0), reply(), hiss(5.0, 0.02)].concat();
-    let kept = speech(&crowded).unwrap().len();
+    let kept = speech(&crowded).unwrap().samples.len();
     assert!((alone - 1_600..alone + 16_000).contains(&kept), "{kept} samples, against {alone}");
+}
+
+/// The reply, with what was said from 1.2 s on replaced by `sound`.
+fn with_word_lost(sound: &[f32]) -> Vec<f32> {
+    let mut reply = reply();
+    reply[19_200..][..sound.len()].copy_from_slice(sound);
+    reply
+}
+
+#[test]
+fn a_tone_or_a_dropout_inside_the_speech_breaks_it() {
+    for seconds in [0.12, 0.2, 0.45] {
+        let beep = |hz: f32| sound(seconds, |_| hz);
+        let faint = beep(2200.0).iter().map(|sample| sample / 10.0).collect();
+        let buzz = beep(700.0).iter().map(|sample| 0.2f32.copysign(*sample)).collect();
+        for (name, fault) in [
+            ("low beep", beep(440.0)),
+            ("beep in hiss", mixed(&beep(1615.0), &hiss(1.0, 0.02))),
+            ("faint beep", faint),
+            ("buzz", buzz),
+            ("DTMF", mixed(&beep(852.0), &beep(1477.0))),
+            ("dropout", quiet(seconds)),
+        ] {
+            assert!(speech(&with_word_lost(&fault)).unwrap().is_broken, "{name} of {seconds} s");
+        }
+    }
+}
+
+#[test]
+fn tones_and_silence_before_and_after_the_speech_do_not() {
+    let beep = sound(0.2, |_| 1004.0);
+    for samples in [
+        reply(),
+        [beep.clone(), reply(), beep.clone()].concat(),
+        [quiet(1.0), beep, quiet(0.3), reply(), quiet(1.0), hiss(0.2, 0.3)].concat(),
+    ] {
+        assert!(!speech(&samples).unwrap().is_broken);
+    }
 }

@@ -6,6 +6,7 @@
 use super::{Fields, invalid};
 use half::f16;
 use half::slice::HalfFloatSliceExt;
+use half::vec::HalfFloatVecExt;
 use std::io::{self, Read};
 
 pub(super) const MAGIC: u32 = 0x6767_6d6c;
@@ -16,7 +17,30 @@ const Q8_0: u32 = 8;
 const MOSTLY_Q8_0: u32 = 2007;
 const BLOCK_VALUES: usize = 32;
 
-pub(super) fn quantised(source: &mut impl Read) -> io::Result<Vec<u8>> {
+/// A multilingual model's tokens that are not text: the end, and then the four that open a
+/// transcript (start, English, transcribe, no times).
+pub(crate) const CONTROL_TOKENS: [usize; 5] = [50257, 50258, 50259, 50359, 50363];
+
+/// Changes the values of the tensor with that name.
+type Change<'a> = &'a dyn Fn(&str, &mut [f32]) -> io::Result<()>;
+
+#[derive(Clone, Copy)]
+pub(super) enum Form<'a> {
+    Whole,
+    /// Changed, and with only the tokens that a tuned model writes, followed by the control tokens.
+    /// Half of the vocabulary goes, and with it a quarter of each decoding step.
+    Plain(Change<'a>),
+}
+
+/// Lower-case words and their parts, the question mark, and the mark for lost speech.
+/// `models/tuning/network.py` tunes on the same tokens.
+fn is_plain(spelling: &[u8]) -> bool {
+    let word = spelling.strip_prefix(b" ").unwrap_or(spelling);
+    let is_word = !word.is_empty() && word.iter().all(|byte| matches!(byte, b'a'..=b'z' | b'\''));
+    is_word || spelling == b"?" || spelling == b" ..."
+}
+
+pub(super) fn quantised(source: &mut impl Read, form: Form) -> io::Result<Vec<u8>> {
     let mut out = Vec::new();
     if source.u32()? != MAGIC {
         return Err(invalid("it does not start as one"));
@@ -30,26 +54,42 @@ pub(super) fn quantised(source: &mut impl Read) -> io::Result<Vec<u8>> {
     if quantise {
         header[11] = MOSTLY_Q8_0;
     }
-    put(&mut out, &header);
-
-    let filters = [source.u32()?, source.u32()?];
-    if filters != [header[10], 201] {
+    let shape = [source.u32()?, source.u32()?];
+    if shape != [header[10], 201] {
         return Err(invalid("its mel filters are damaged"));
     }
-    put(&mut out, &filters);
-    out.extend(source.exactly(4 * (filters[0] * filters[1]) as usize)?);
+    let filters = source.exactly(4 * (shape[0] * shape[1]) as usize)?;
 
-    let tokens = source.u32()?;
-    put(&mut out, &[tokens]);
-    for _ in 0..tokens {
-        let length = source.u32()?;
-        if length > 1024 || tokens > header[1] {
-            return Err(invalid("its vocabulary is damaged"));
-        }
-        put(&mut out, &[length]);
-        out.extend(source.exactly(length as usize)?);
+    let count = source.u32()?;
+    let mut spelling = |_| match source.u32()? {
+        length if length > 1024 || count > header[1] => Err(invalid("its vocabulary is damaged")),
+        length => source.exactly(length as usize),
+    };
+    let spellings = (0..count).map(&mut spelling).collect::<io::Result<Vec<_>>>()?;
+    let mut kept: Vec<usize> = (0..spellings.len()).collect();
+    if let Form::Plain(_) = form {
+        kept.retain(|&token| is_plain(&spellings[token]));
+        kept.extend(CONTROL_TOKENS);
+        header[1] = kept.len() as u32;
     }
-    (0..tensors).try_for_each(|_| copy_tensor(source, &mut out, quantise))?;
+
+    put(&mut out, &header);
+    put(&mut out, &shape);
+    out.extend(filters);
+    put(&mut out, &[kept.len() as u32]);
+    for &token in &kept {
+        let spelling = spellings.get(token).map_or(&[][..], Vec::as_slice);
+        put(&mut out, &[spelling.len() as u32]);
+        out.extend(spelling);
+    }
+    for _ in 0..tensors {
+        let mut tensor = Tensor::read(source)?;
+        if let Form::Plain(change) = form {
+            tensor.keep_tokens(&kept)?;
+            tensor.change(change)?;
+        }
+        tensor.write(&mut out, quantise);
+    }
     Ok(out)
 }
 
@@ -81,37 +121,87 @@ fn tensor_count(header: &[u32; 12]) -> io::Result<u32> {
     count.ok_or_else(|| invalid("its header is damaged"))
 }
 
-fn copy_tensor(source: &mut impl Read, out: &mut Vec<u8>, quantise: bool) -> io::Result<()> {
-    let damaged = || invalid("a tensor is damaged");
-    let [rank, name_length, kind] = [source.u32()?, source.u32()?, source.u32()?];
-    if !(1..=3).contains(&rank) || name_length > 128 {
-        return Err(damaged());
-    }
-    let shape = (0..rank).map(|_| source.u32()).collect::<io::Result<Vec<_>>>()?;
-    let name = source.exactly(name_length as usize)?;
-    let values = shape.iter().try_fold(1u32, |count, &size| count.checked_mul(size));
-    let (block_values, block_bytes) = block_size(kind).ok_or_else(damaged)?;
-    let data = source.exactly(values.ok_or_else(damaged)? as usize / block_values * block_bytes)?;
+struct Tensor {
+    name: String,
+    kind: u32,
+    /// The length of a row comes first.
+    shape: Vec<u32>,
+    data: Vec<u8>,
+}
 
-    let quantise = quantise && kind == F16 && rank == 2 && name.ends_with(b".weight");
-    put(out, &[rank, name_length, if quantise { Q8_0 } else { kind }]);
-    put(out, &shape);
-    out.extend(name);
-    if !quantise {
-        out.extend(data);
-        return Ok(());
+impl Tensor {
+    fn read(source: &mut impl Read) -> io::Result<Self> {
+        let [rank, name_length, kind] = [source.u32()?, source.u32()?, source.u32()?];
+        if !(1..=3).contains(&rank) || name_length > 128 {
+            return Err(damaged());
+        }
+        let shape = (0..rank).map(|_| source.u32()).collect::<io::Result<Vec<_>>>()?;
+        let name =
+            String::from_utf8(source.exactly(name_length as usize)?).map_err(|_| damaged())?;
+        let values = shape.iter().try_fold(1u32, |count, &size| count.checked_mul(size));
+        let (block_values, block_bytes) = block_size(kind).ok_or_else(damaged)?;
+        let data =
+            source.exactly(values.ok_or_else(damaged)? as usize / block_values * block_bytes)?;
+        Ok(Self { name, kind, shape, data })
     }
-    for block in data.as_chunks::<{ 2 * BLOCK_VALUES }>().0 {
-        let halves: [f16; BLOCK_VALUES] =
-            std::array::from_fn(|at| f16::from_le_bytes([block[2 * at], block[2 * at + 1]]));
-        let mut values = [0.0; BLOCK_VALUES];
-        halves.convert_to_f32_slice(&mut values);
-        let step = values.iter().fold(0.0f32, |peak, value| peak.max(value.abs())) / 127.0;
-        let per_step = if step > 0.0 { step.recip() } else { 0.0 };
-        out.extend(f16::from_f32(step).to_le_bytes());
-        out.extend(values.map(|value| (value * per_step + 0.5f32.copysign(value)) as i8 as u8));
+
+    fn keep_tokens(&mut self, tokens: &[usize]) -> io::Result<()> {
+        if let ("decoder.token_embedding.weight", [width, count]) =
+            (&*self.name, &mut self.shape[..])
+        {
+            let bytes = 2 * *width as usize;
+            let rows = tokens.iter().map(|token| self.data.get(token * bytes..(token + 1) * bytes));
+            self.data = rows.collect::<Option<Vec<_>>>().ok_or_else(damaged)?.concat();
+            *count = tokens.len() as u32;
+        }
+        Ok(())
     }
-    Ok(())
+
+    fn change(&mut self, change: Change) -> io::Result<()> {
+        if self.kind == F32 {
+            let mut values: Vec<_> =
+                self.data.as_chunks().0.iter().copied().map(f32::from_le_bytes).collect();
+            change(&self.name, &mut values)?;
+            self.data = values.into_iter().flat_map(f32::to_le_bytes).collect();
+        } else if !self.name.contains("embedding") {
+            let mut values = from_halves(&self.data);
+            change(&self.name, &mut values)?;
+            self.data =
+                Vec::from_f32_slice(&values).into_iter().flat_map(f16::to_le_bytes).collect();
+        }
+        Ok(())
+    }
+
+    fn write(self, out: &mut Vec<u8>, quantise: bool) {
+        let Self { name, kind, shape, data } = self;
+        let quantise = quantise && kind == F16 && shape.len() == 2 && name.ends_with(".weight");
+        put(out, &[shape.len() as u32, name.len() as u32, if quantise { Q8_0 } else { kind }]);
+        put(out, &shape);
+        out.extend(name.as_bytes());
+        if !quantise {
+            return out.extend(data);
+        }
+        // A little at a time, because the whole embedding would take 100 MB as floats.
+        for values in data.chunks(1024 * BLOCK_VALUES).map(from_halves) {
+            for block in values.as_chunks::<BLOCK_VALUES>().0 {
+                let step = block.iter().fold(0.0f32, |peak, value| peak.max(value.abs())) / 127.0;
+                let per_step = if step > 0.0 { step.recip() } else { 0.0 };
+                out.extend(f16::from_f32(step).to_le_bytes());
+                out.extend(
+                    block.map(|value| (value * per_step + 0.5f32.copysign(value)) as i8 as u8),
+                );
+            }
+        }
+    }
+}
+
+pub(super) fn from_halves(data: &[u8]) -> Vec<f32> {
+    let halves: Vec<_> = data.as_chunks().0.iter().copied().map(f16::from_le_bytes).collect();
+    halves.to_f32_vec()
+}
+
+fn damaged() -> io::Error {
+    invalid("a tensor is damaged")
 }
 
 /// Values and bytes in one block of each ggml type.

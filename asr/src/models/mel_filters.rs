@@ -10,7 +10,7 @@ const KNEE_HZ: f64 = 1000.0;
 const KNEE_MEL: f64 = 15.0;
 
 /// A row of [`BINS`] weights for each band.
-pub(super) fn filters() -> Vec<f32> {
+pub(crate) fn filters() -> Vec<f32> {
     let log_step = 6.4f64.ln() / 27.0;
     let top_mel = KNEE_MEL + (TOP_HZ / KNEE_HZ).ln() / log_step;
     let edges_hz: Vec<f64> = (0..BANDS + 2)

@@ -1,15 +1,19 @@
 //! The model store: a catalogue, and a cache that holds only files with the catalogue's SHA-256.
 
+mod adapter;
 mod convert;
 mod ctranslate2;
 mod fetch;
 mod fields;
 mod ggml;
-mod mel_filters;
+pub(crate) mod mel_filters;
 
 pub use fetch::Progress;
+pub(crate) use ggml::CONTROL_TOKENS;
 
+use adapter::Adapter;
 use fields::{Fields, invalid};
+use ggml::Form;
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use std::fs::File;
@@ -18,7 +22,10 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 /// The model used when none is named.
-pub const DEFAULT: &str = "base";
+pub const DEFAULT: &str = "radio";
+/// The model that adapters are made for.
+const STOCK: &str = "base";
+const RADIO_ADAPTER: &[u8] = include_bytes!("../../../models/radio.safetensors");
 
 #[derive(Deserialize)]
 struct Catalogue {
@@ -27,7 +34,18 @@ struct Catalogue {
 }
 
 static CATALOGUE: LazyLock<Catalogue> = LazyLock::new(|| {
-    toml::from_str(include_str!("../../../models/catalogue.toml")).expect("the catalogue is tested")
+    let text = include_str!("../../../models/catalogue.toml");
+    let mut catalogue: Catalogue = toml::from_str(text).expect("the catalogue is tested");
+    let stock = catalogue.model.iter().find(|entry| entry.name == STOCK).expect("it is listed");
+    let radio = Entry {
+        name: DEFAULT.into(),
+        about: format!("the default: {STOCK}, with the built-in adapter for radio speech"),
+        bytes: stock.bytes,
+        sha256: stock.sha256.clone(),
+        packages: stock.packages.clone(),
+    };
+    catalogue.model.insert(0, radio);
+    catalogue
 });
 
 /// A model that can be fetched by name.
@@ -49,8 +67,8 @@ pub enum ModelError {
     #[error("the model {} is damaged ({problem}): fetch it again with `code15 models fetch {name}`", path.display())]
     Damaged { path: PathBuf, name: String, problem: String },
     #[error(
-        "{} is not a usable whisper model in ggml form ({problem}): \
-         download it again, or use `code15 models fetch`", path.display()
+        "{} is not a usable whisper model in ggml form, or adapter ({problem}): \
+         download or make it again, or use `code15 models fetch`", path.display()
     )]
     Unusable { path: PathBuf, problem: String },
     #[error("cannot fetch the model {name}: {problem}")]
@@ -86,7 +104,12 @@ impl Entry {
     }
 
     fn file_name(&self) -> String {
-        format!("ggml-{}.bin", self.name)
+        format!("ggml-{}.bin", self.stock_name())
+    }
+
+    /// The tuned model has no file of its own.
+    fn stock_name(&self) -> &str {
+        if self.name == DEFAULT { STOCK } else { &self.name }
     }
 
     /// Whether the cached file is there and has the right SHA-256.
@@ -96,41 +119,90 @@ impl Entry {
     }
 }
 
-/// A model's file and its weights, ready for whisper. A catalogued model is fetched if missing.
+/// A model's weights, ready for whisper.
+pub(crate) struct Weights {
+    pub path: PathBuf,
+    pub stock: Vec<u8>,
+    /// The same with an adapter merged in, if there is one.
+    pub tuned: Option<Vec<u8>>,
+}
+
+/// Loads a ggml file, an adapter's file, or a catalogued model, which is fetched if missing.
 pub(crate) fn load(
     name_or_path: &str,
     progress: &(dyn Fn(Progress) + Sync),
-) -> Result<(PathBuf, Vec<u8>), ModelError> {
+) -> Result<Weights, ModelError> {
     let given = Path::new(name_or_path);
-    let (path, entry) = match named(name_or_path) {
-        Ok(entry) if entry.path().exists() => (entry.path(), Some(entry)),
-        Ok(entry) => (entry.fetch(progress)?, Some(entry)),
-        // A file with an official name must be the official file.
-        Err(_) if given.exists() => {
-            (given.into(), catalogue().iter().find(|entry| given.ends_with(entry.file_name())))
-        }
-        Err(unknown) => return Err(unknown),
+    let fetched = |entry: &Entry| match entry.path() {
+        path if path.exists() => Ok(path),
+        _ => entry.fetch(progress),
     };
-    let read = || {
-        let mut source = Hashing::new(BufReader::with_capacity(1 << 20, File::open(&path)?));
-        let weights = ggml::quantised(&mut source)?;
-        match entry {
-            Some(entry) if source.finish()? != entry.sha256 => Err(invalid("its SHA-256 is wrong")),
-            _ => Ok(weights),
+    let unusable =
+        |error: io::Error| ModelError::Unusable { path: given.into(), problem: told(&error) };
+    let adapter = match named(name_or_path) {
+        Ok(entry) if entry.name == DEFAULT => Adapter::parse(RADIO_ADAPTER),
+        Ok(entry) => return Weights::read(fetched(entry)?, Some(entry), None),
+        Err(unknown) if !given.exists() => return Err(unknown),
+        Err(_) if given.extension().is_some_and(|kind| kind == "safetensors") => {
+            Adapter::open(given)
+        }
+        Err(_) => {
+            // A file with an official name must be the official file.
+            let entry = catalogue().iter().find(|entry| given.ends_with(entry.file_name()));
+            return Weights::read(given.into(), entry, None);
         }
     };
-    match read() {
-        Ok(weights) => Ok((path, weights)),
-        Err(error) => {
-            let problem = match error.kind() {
-                io::ErrorKind::UnexpectedEof => "it is cut short".into(),
-                _ => error.to_string(),
-            };
-            Err(match entry {
-                Some(entry) => ModelError::Damaged { path, name: entry.name.clone(), problem },
-                None => ModelError::Unusable { path, problem },
-            })
+    let (adapter, stock) = (adapter.map_err(unusable)?, named(STOCK)?);
+    let weights = Weights::read(fetched(stock)?, Some(stock), Some(&adapter));
+    // With intact stock weights, only the adapter can be at fault.
+    weights.map_err(|error| match error {
+        ModelError::Damaged { problem, .. } if stock.is_intact() => unusable(invalid(problem)),
+        other => other,
+    })
+}
+
+impl Weights {
+    fn read(
+        path: PathBuf,
+        entry: Option<&Entry>,
+        adapter: Option<&Adapter>,
+    ) -> Result<Self, ModelError> {
+        let read = |form: Form| {
+            let mut source = Hashing::new(BufReader::with_capacity(1 << 20, File::open(&path)?));
+            let weights = ggml::quantised(&mut source, form)?;
+            match entry {
+                Some(entry) if source.finish()? != entry.sha256 => {
+                    Err(invalid("its SHA-256 is wrong"))
+                }
+                _ => Ok(weights),
+            }
+        };
+        let both = std::thread::scope(|scope| {
+            let tuned = adapter.map(|adapter| {
+                scope.spawn(|| read(Form::Plain(&|name, values| adapter.add_to(name, values))))
+            });
+            let stock = read(Form::Whole)?;
+            Ok((
+                stock,
+                tuned.map(|reading| reading.join().expect("reading does not panic")).transpose()?,
+            ))
+        });
+        match (both, entry) {
+            (Ok((stock, tuned)), _) => Ok(Self { path, stock, tuned }),
+            (Err(error), None) => Err(ModelError::Unusable { path, problem: told(&error) }),
+            (Err(error), Some(entry)) => Err(ModelError::Damaged {
+                path,
+                name: entry.stock_name().into(),
+                problem: told(&error),
+            }),
         }
+    }
+}
+
+fn told(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => "it is cut short".into(),
+        _ => error.to_string(),
     }
 }
 

@@ -95,7 +95,7 @@ impl Default for Config {
 impl Default for Recognition {
     fn default() -> Self {
         Self {
-            model: "base".into(),
+            model: code15_asr::models::DEFAULT.into(),
             thorough: true,
             queue_limit: Duration::from_secs(20),
             self_test_interval: Duration::from_secs(5 * 60),

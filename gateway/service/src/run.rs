@@ -173,6 +173,20 @@ async fn wait_until(limit: Duration, is_done: impl AsyncFn() -> bool) {
 }
 
 fn warn_of_gaps(config: &Config) {
+    let model = &config.recognition.model;
+    if !model.eq_ignore_ascii_case(code15_asr::models::DEFAULT) && !model.ends_with(".safetensors")
+    {
+        tracing::warn!(
+            "the model {model} is not tuned for radio, so many true replies will raise an alert: \
+             remove `model` from [recognition] to use the one that is"
+        );
+    }
+    if !code15_asr::is_tuned_build() {
+        tracing::warn!(
+            "this build lacks whisper's fast kernels, so verdicts are slower: build it again with \
+             GGML_LLAMAFILE=ON in the environment"
+        );
+    }
     if config.roster.is_none() {
         tracing::warn!(
             "there is no roster file: only units that CAD adds can be told apart on the radio"

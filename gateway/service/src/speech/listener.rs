@@ -22,7 +22,7 @@ pub struct Args {
     /// The units on the channel
     #[arg(long, value_name = "CSV", required_unless_present = "config")]
     roster: Option<PathBuf>,
-    /// A name from `code15 models list`, or the path of a ggml file [default: base]
+    /// A name from `code15 models list`, or the path of a ggml file or an adapter [default: radio]
     #[arg(long, value_name = "NAME_OR_PATH")]
     model: Option<String>,
     /// A gateway's configuration, for its roster, model, phrases and strictness
