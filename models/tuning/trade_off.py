@@ -44,9 +44,7 @@ def report(trials: Sequence[Trial], figure_file: Path) -> None:
             alarms[f"{voice}, {name} paths"] = [
                 100 * float((odds < limit).mean()) for limit in SHIFTS
             ]
-    print(
-        f"Shift of the limits, false clears in {len(near_misses)}, and % of true replies that alarm:"
-    )
+    print(f"Shift, false clears in {len(near_misses)}, and % of true replies that alarm:")
     print("; ".join(alarms))
     for at, limit in enumerate(SHIFTS):
         print(

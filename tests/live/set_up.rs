@@ -73,7 +73,7 @@ fn doctor_says_how_to_mend_each_fault() {
     let output = doctor(&setup).env("CODE15_MODEL_DIR", setup.path("models")).output().unwrap();
     assert!(!output.status.success());
     assert_finds(&output, "roster", "failed", "Medic 2");
-    assert_finds(&output, "model", "failed", "code15 models fetch base");
+    assert_finds(&output, "model", "failed", "code15 models fetch radio");
     assert_finds(&output, "audio:A", "failed", "code15 devices");
     assert_finds(&output, "serial:A", "failed", "plug it in");
     assert_finds(&output, "audio:B", "failed", "no samples");
