@@ -19,7 +19,8 @@ pub(crate) struct Limits {
     word_odds: f32,
     /// Against a negation that was passed over, from the start to the word after a proof.
     denial_odds: f32,
-    /// Of a call sign against any other in the roster.
+    /// Of a call sign against any other in the roster. Noise makes Engine 15 of Engine 50 as it
+    /// does with the codes.
     pub unit_odds: f32,
     /// Of its numbers against those that the roster lacks. Most callers are in the roster.
     unit_number_odds: f32,
@@ -44,7 +45,7 @@ pub(crate) const TUNED: Limits = Limits {
     agreed: NumberOdds(3.75, 7.0),
     word_odds: 1.0,
     denial_odds: 3.0,
-    unit_odds: 3.5,
+    unit_odds: 5.0,
     unit_number_odds: 0.0,
 };
 
@@ -58,6 +59,7 @@ pub(crate) const STOCK: Limits = Limits {
     agreed: NumberOdds(1.5, 6.0),
     word_odds: -1.0,
     denial_odds: 2.0,
+    unit_odds: 3.5,
     ..TUNED
 };
 
@@ -67,6 +69,8 @@ const GUESSED: f32 = -1.2;
 const PLAIN_ALARM: f32 = -0.3;
 /// The stock weights heard nothing like it.
 const UNHEARD: f32 = -9.0;
+/// Before a measure, as in "go 200 metres", they must hear the code themselves.
+const HEARD: f32 = -1.5;
 
 /// The claims of one transcript, to be weighed against its audio.
 pub(crate) struct Witness<'a> {
@@ -103,7 +107,10 @@ impl Witness<'_> {
                 .filter(|said| said.name == claim.name)
                 .all(|said| self.is_proved(said)),
             // A tuned model may write a code for what it cannot make out; stock weights do not.
-            ClaimKind::Alarm => second.iter().all(|stock| stock.log_probability >= UNHEARD),
+            ClaimKind::Alarm => {
+                let least = if claim.is_quantity { HEARD } else { UNHEARD };
+                second.iter().all(|stock| stock.log_probability >= least)
+            }
             ClaimKind::Notice => evidence.log_probability >= 2.0 * GUESSED * pieces.len() as f32,
         };
         tracing::trace!(claim.name, verified, ?evidence, ?second);
@@ -144,7 +151,9 @@ impl Witness<'_> {
         let is_known = |said: &Claim| {
             said.kind == ClaimKind::CallSign && self.evidence(said).log_probability >= GUESSED
         };
-        self.evidence(claim).log_probability >= PLAIN_ALARM || self.claims.iter().any(is_known)
+        !claim.is_quantity
+            && (self.evidence(claim).log_probability >= PLAIN_ALARM
+                || self.claims.iter().any(is_known))
     }
 
     /// Of its numbers alone. With none, the odds are infinite.
