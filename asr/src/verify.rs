@@ -42,7 +42,7 @@ pub(crate) const TUNED: Limits = Limits {
     regret: 2.0,
     overwhelming: NumberOdds(5.5, 7.8),
     least: NumberOdds(3.0, 5.5),
-    agreed: NumberOdds(3.75, 7.0),
+    agreed: NumberOdds(4.8, 7.0),
     word_odds: 1.0,
     denial_odds: 3.0,
     unit_odds: 5.0,

@@ -13,7 +13,7 @@ Odds = tuple[float, float]
 
 # As in asr/src/verify.rs.
 OVERWHELMING: Odds = (5.5, 7.8)
-AGREED: Odds = (3.75, 7.0)
+AGREED: Odds = (4.8, 7.0)
 # Added to all four, to show what laxer and stricter limits would do.
 SHIFTS = np.arange(-6, 2.01, 0.25)
 
