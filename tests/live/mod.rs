@@ -3,6 +3,7 @@
 
 mod audio_server;
 mod raw_samples;
+mod serial_links;
 mod serial_radio;
 mod set_up;
 mod sound_card;

@@ -5,7 +5,7 @@ use code15_asr::audio::SAMPLE_RATE;
 use code15_radio::{dtmf, fleetsync, mdc};
 use serde_json::json;
 
-use super::serial_radio::SerialRadio;
+use super::serial_radio::{SerialRadio, TAIT_MODEL};
 use super::sounds::{clip, roster, s16le, silence};
 use super::{wait_for_channel, wait_for_emergency, wait_for_fault};
 use crate::harness::{Gateway, Setup, of_type, wait_for};
@@ -62,7 +62,7 @@ fn a_reply_follows_its_question_even_when_the_pipe_is_faster_than_time() {
 fn a_stuck_microphone_is_reported_and_searched_for_code_200_but_clears_nothing() {
     let setup =
         piped("stuck_after = \"20s\"\nserial = { port = \"tty\", protocol = \"tait-ccdi\" }");
-    let radio = SerialRadio::plug_in(&setup.path("tty"), ".");
+    let radio = SerialRadio::plug_in(&setup.path("tty"), TAIT_MODEL);
     let mut gateway = setup.start();
     arrive(&gateway);
     radio.wait_for_command("q002F", 1);

@@ -69,7 +69,7 @@ fn doctor_says_how_to_mend_each_fault() {
             { name = "C", device = "hw:31,0", serial = { port = "bare", protocol = "cor" } },
         ]"#,
     );
-    let _radios = ["mute", "bare"].map(|port| SerialRadio::plug_in(&setup.path(port), ""));
+    let radios = ["mute", "bare"].map(|port| SerialRadio::plug_in(&setup.path(port), ""));
     let output = doctor(&setup).env("CODE15_MODEL_DIR", setup.path("models")).output().unwrap();
     assert!(!output.status.success());
     assert_finds(&output, "roster", "failed", "Medic 2");
@@ -78,6 +78,7 @@ fn doctor_says_how_to_mend_each_fault() {
     assert_finds(&output, "serial:A", "failed", "plug it in");
     assert_finds(&output, "audio:B", "failed", "no samples");
     assert_finds(&output, "serial:B", "failed", "28800 baud");
+    assert_eq!(radios.map(|radio| radio.commands()), ["q002F\r", ""]);
     assert_finds(&output, "audio:C", "warning", "number can change");
     assert_finds(&output, "serial:C", "failed", "modem lines");
 }
@@ -98,6 +99,13 @@ fn channels_that_cannot_work_are_refused_with_the_line_and_the_key() {
         (
             format!("{card}serial = {{ port = \"p\", protocol = \"cor\", busy = \"rts\" }}"),
             "cts, dsr",
+        ),
+        (
+            format!(
+                "{card}serial = {{ port = \"p\", protocol = \"kenwood\", busy = \"cts\", \
+                 hardware_flow_control = true }}"
+            ),
+            "needs CTS",
         ),
     ] {
         let error = fail(&mut Setup::new().config(&format!("{first}{table}")).command());

@@ -6,12 +6,10 @@ use code15_radio::mdc::Packet;
 use serde_json::json;
 
 use super::audio_server::AudioServer;
-use super::serial_radio::SerialRadio;
+use super::serial_radio::{SerialRadio, TAIT_MODEL, tait_frame};
 use super::sounds::{clip, roster, s16le, silence};
 use super::{wait_for_channel, wait_for_emergency, wait_for_fault};
 use crate::harness::{Gateway, Receiver, Setup, of_type, wait_for};
-
-const TAIT_MODEL: &str = "m0813203.02A2\r.";
 
 pub fn audio_server() -> AudioServer {
     AudioServer::start(&["module-null-sink sink_name=radio rate=44100".into()])
@@ -135,17 +133,12 @@ fn the_card_and_the_port_are_taken_away_and_brought_back() {
     let radio = SerialRadio::plug_in(&port, TAIT_MODEL);
     wait_for_fault(&gateway, "fault.cleared", "audio:EMS 1");
     wait_for_fault(&gateway, "fault.cleared", "serial:EMS 1");
-    assert!(radio.commands().starts_with("f03041A2\r"), "{:?}", radio.commands());
+    assert!(radio.commands().starts_with("q002F\rf03041A2\r"), "{:?}", radio.commands());
     press_buttons(&server, &gateway, 0x31, 0x31);
     wait_for_emergency(&gateway, "Medic 31");
 
-    radio.say(&tait_frame('p', "1F"));
+    radio.say(&tait_frame('p', "1F0"));
     radio.wait_for_command("f03041A2\r", 2);
     let is_harmless = |command| ["f03041A2", "f03031A3", "q002F"].contains(&command);
     assert!(radio.commands().split_terminator('\r').all(is_harmless), "{:?}", radio.commands());
-}
-
-fn tait_frame(letter: char, parameters: &str) -> String {
-    let body = format!("{letter}{:02X}{parameters}", parameters.len());
-    format!("{body}{:02X}\r", body.bytes().fold(0u8, u8::wrapping_sub))
 }

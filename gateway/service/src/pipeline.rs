@@ -92,6 +92,13 @@ pub fn open_watch(config: &Config) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
 
 /// What the watch needs of a signal: only an emergency, which skips recognition.
 pub fn emergency(channel: &str, at: Timestamp, signal: Signal) -> Option<Radio> {
+    // It may be an emergency in a form that is not known here.
+    if signal.kind == SignalKind::Other {
+        let Signal { protocol, raw, .. } = &signal;
+        tracing::info!(
+            "{channel:?} carried a {protocol} burst that is no ID or known emergency: {raw}"
+        );
+    }
     (signal.kind == SignalKind::Emergency).then(|| Radio::Emergency {
         channel: channel.to_owned(),
         radio_id: signal.radio_id,

@@ -2,7 +2,7 @@
 //!
 //! A burst is alternating bits, a sync word and a block of 64 bits: 48 of data, 15 of CRC and one
 //! of parity. A 0 is the high tone. FleetSync II sends each four bits of the same block in a
-//! 16-bit word that can be repaired. The IDs match real radios; the two forms of emergency rest
+//! 16-bit word that can be repaired. The IDs match real radios; the three forms of emergency rest
 //! on documents alone.
 
 use std::ops::RangeInclusive;
@@ -31,9 +31,10 @@ const IS_STATUS: u8 = 0x40;
 const IS_ACKNOWLEDGEMENT: u8 = 0x20;
 const HAS_DATA: u8 = 0x02;
 
-/// In the first byte of an ID, where a flag is raised by clearing its bit.
+/// In the first byte of anything but a status, where a flag is raised by clearing its bit.
 const NO_FLAGS: u8 = 0xFE;
 const FLAG_EMERGENCY: u8 = 0x40;
+const FLAG_LONE_WORKER: u8 = 0x10;
 const FLAG_END: u8 = 0x02;
 
 const STATUS_OFFSET: u8 = 9;
@@ -82,6 +83,11 @@ impl Packet {
         Self::new(status.wrapping_sub(STATUS_OFFSET) << 1, IS_STATUS, fleet, unit)
     }
 
+    /// The alarm of a radio whose user has not answered its timer.
+    pub fn lone_worker(fleet: u16, unit: u16) -> Self {
+        Self::new(NO_FLAGS & !(FLAG_EMERGENCY | FLAG_LONE_WORKER), 0, fleet, unit)
+    }
+
     /// The burst in the plain form, at half of full scale.
     pub fn to_audio(self, rate: u32) -> Vec<f32> {
         burst(bits_of(self.to_block(), BLOCK_BITS), rate)
@@ -115,7 +121,10 @@ impl Packet {
         let is_status = class & (IS_STATUS | IS_ACKNOWLEDGEMENT | HAS_DATA) == IS_STATUS;
         // Ordinary statuses have the emergency flag's bit clear too, so it counts only in an ID.
         let is_id = class & (IS_ID | IS_STATUS | IS_ACKNOWLEDGEMENT) == IS_ID;
-        let kind = if is_status && EMERGENCY_STATUSES.contains(&((code >> 1) + STATUS_OFFSET)) {
+        let is_lone_worker = class & (IS_ID | IS_STATUS | IS_ACKNOWLEDGEMENT | HAS_DATA) == 0
+            && code & (FLAG_EMERGENCY | FLAG_LONE_WORKER) == 0;
+        let status = (code >> 1) + STATUS_OFFSET;
+        let kind = if is_lone_worker || (is_status && EMERGENCY_STATUSES.contains(&status)) {
             SignalKind::Emergency
         } else if !is_id {
             SignalKind::Other
@@ -186,6 +195,17 @@ mod tests {
         let message = Packet::new(0xBE, IS_ID, 107, 1772).message("");
         assert!(message.is_flagged);
         assert_eq!(message.radio_id, "107-1772".parse().ok());
+    }
+
+    #[test]
+    fn a_lone_worker_needs_both_flags_in_a_block_of_no_other_kind() {
+        let is_alarm = |(code, class)| {
+            Packet::new(code, class, 107, 1772).message("").kind == SignalKind::Emergency
+        };
+        assert_eq!(Packet::lone_worker(107, 1772).message("").raw, "AE 00 08 30 53 05");
+        assert!([(0xAE, 0), (0xAC, 0), (0xAF, 1)].into_iter().all(is_alarm));
+        let others = [(0xEE, 0), (0xBE, 0), (0xAE, IS_ACKNOWLEDGEMENT), (0x8E, HAS_DATA)];
+        assert!(!others.into_iter().chain([(0x02, IS_STATUS)]).any(is_alarm));
     }
 
     #[test]

@@ -138,7 +138,7 @@ fn is_modem(frame: &Frame, burst_db: f32) -> bool {
     (decibels(frame.power) - burst_db).abs() < TONE_TILT_DB && in_band > 0.75 * frame.power
 }
 
-fn hexadecimal(bytes: &[u8]) -> String {
+pub(crate) fn hexadecimal(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
 }
 

@@ -53,9 +53,11 @@ impl Receiver {
                 keying.follows_fade &= !self.last_talker.as_ref().is_some_and(is_another);
                 keying.radio_id = id;
             }
-            // A caller is announced, and then granted the floor.
+            // A caller is announced, and then granted the floor, unless they were just cut off.
             Some(keying)
-                if now < keying.start + LATE_TALKER && id.is_none() && !keying.has_resumed => {}
+                if now < keying.start + LATE_TALKER
+                    && id.is_none()
+                    && !(keying.has_resumed || keying.partial) => {}
             _ => self.start_talker(id, now..now),
         }
     }

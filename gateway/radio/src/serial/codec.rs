@@ -18,7 +18,7 @@ pub(super) trait Codec: Send {
         None
     }
 
-    /// What the frame that `byte` completes says. Anything malformed says nothing.
+    /// What the frame that `byte` completes says. Line noise says nothing.
     fn decode(&mut self, byte: u8) -> Vec<Message>;
 }
 
@@ -49,9 +49,32 @@ pub(super) enum Message {
     /// The radio is ready for another command.
     Ready,
     Refused(String),
-    Restarted,
+    /// The radio's port has changed its mode, or is about to, and forgets how it was set up.
+    Entered(Mode),
+    /// A status that was read, and is not known as an emergency.
+    OtherStatus(Vec<u8>),
+    /// A status or a call report that could not be read. It is no sign of a working radio.
+    Unread(Vec<u8>),
     /// A sound frame of no other interest, which shows that the radio is there.
     Alive,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Command,
+    /// The radio transmits whatever it is sent.
+    Data,
+    Unstated,
+}
+
+/// The floor has been taken from the talker, who may not have finished.
+pub(super) fn talker_cut_off() -> Vec<Message> {
+    [Control::AudioLost, Control::TalkerChanged].map(Message::Control).into()
+}
+
+/// The talker may or may not have changed, so the speech on neither side is surely whole.
+pub(super) fn talker_in_doubt() -> Vec<Message> {
+    [talker_cut_off(), vec![Message::Control(Control::AudioLost)]].concat()
 }
 
 /// A protocol with nothing but modem lines.
@@ -78,6 +101,10 @@ impl Frame {
 
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    pub fn starts_with(&self, bytes: &[u8]) -> bool {
+        self.0.starts_with(bytes)
     }
 
     pub fn take(&mut self) -> Vec<u8> {

@@ -5,11 +5,14 @@ use std::time::Duration;
 
 use code15_phrasebook::RadioId;
 
-use super::codec::{Codec, Command, Message, Silent};
+use super::codec::{Codec, Command, Message, Mode, Silent};
+use super::frame_log::FrameLog;
 use super::kenwood::Kenwood;
-use super::settings::{Line, Pin, Protocol, Settings};
+use super::permit::{Allowed, Permit, Reason};
+use super::settings::{Line, Options, Pin, Protocol, Settings};
 use super::tait::Tait;
 use super::tetra::Tetra;
+use super::trouble;
 use crate::Control;
 
 const KEEP_ALIVE_EVERY: Duration = Duration::from_secs(3);
@@ -45,7 +48,8 @@ pub enum Event {
 /// Times are counted from the opening of the port.
 pub struct Link {
     codec: Box<dyn Codec>,
-    settings: Settings,
+    options: Options,
+    permit: Permit,
     events: VecDeque<Event>,
     /// What was last reported: the trouble, if any.
     reported: Option<Option<String>>,
@@ -64,6 +68,8 @@ pub struct Link {
 
     is_carrier_seen: bool,
     contact: Contact,
+    other_statuses: FrameLog,
+    unread_frames: FrameLog,
 }
 
 #[derive(Default)]
@@ -74,6 +80,11 @@ struct Contact {
 
 impl Link {
     pub fn new(settings: &Settings) -> Self {
+        Self::with_options(&settings.clone().into())
+    }
+
+    pub fn with_options(options: &Options) -> Self {
+        let settings = &options.settings;
         let codec: Box<dyn Codec> = match settings.protocol {
             Protocol::Cor => Box::new(Silent),
             Protocol::TaitCcdi => Box::<Tait>::default(),
@@ -82,7 +93,8 @@ impl Link {
         };
         Self {
             codec,
-            settings: settings.clone(),
+            options: options.clone(),
+            permit: Permit::new(settings.protocol == Protocol::TaitCcdi),
             events: VecDeque::new(),
             reported: None,
             commands: VecDeque::new(),
@@ -97,11 +109,28 @@ impl Link {
             was_last_refused: false,
             is_carrier_seen: false,
             contact: Contact::default(),
+            other_statuses: FrameLog::new(&settings.port, "whose status is no known emergency"),
+            unread_frames: FrameLog::new(&settings.port, "that is not understood"),
         }
+    }
+
+    /// Starts afresh for a new opening of the port, which takes no radio out of a data mode.
+    pub(super) fn reopen(&mut self) {
+        let was_in_data_mode = self.is_in_data_mode();
+        *self = Self::with_options(&self.options);
+        if was_in_data_mode {
+            self.permit.hear_of_mode(Duration::ZERO, Mode::Data);
+        }
+    }
+
+    /// A person has checked the radio: if writing to it had stopped, it is probed once more.
+    pub(super) fn ask_again(&mut self, now: Duration) {
+        self.permit.ask_again(now);
     }
 
     pub fn handle_bytes(&mut self, now: Duration, bytes: &[u8]) {
         for &byte in bytes {
+            self.permit.hear_byte(byte);
             for message in self.codec.decode(byte) {
                 self.handle_message(now, message);
             }
@@ -115,13 +144,13 @@ impl Link {
         mut is_high: impl FnMut(Pin) -> Result<bool, E>,
     ) -> Result<(), E> {
         let mut is_active = |line: Line| is_high(line.pin).map(|high| high != line.inverted);
-        if let Some(line) = self.settings.busy_line() {
+        if let Some(line) = self.options.settings.busy_line() {
             let is_busy = is_active(line)?;
             if std::mem::replace(&mut self.is_carrier_seen, is_busy) != is_busy {
                 self.events.push_back(Event::Control(Control::Busy(is_busy)));
             }
         }
-        if let Some(line) = self.settings.emergency
+        if let Some(line) = self.options.settings.emergency
             && self.contact.has_closed(now, is_active(line)?)
         {
             let raw = line.to_string();
@@ -132,8 +161,8 @@ impl Link {
 
     /// The command to write now, if any. Call this at least every 100 ms.
     pub fn poll_command(&mut self, now: Duration) -> Option<&'static str> {
-        let Some(keep_alive) = self.codec.keep_alive() else {
-            self.report(None);
+        let Some(keep_alive) = self.codec.keep_alive().filter(|_| self.options.asks_radio()) else {
+            self.report(self.is_in_data_mode().then(|| trouble::data_mode(&self.options)));
             return None;
         };
         let patience = self.last_heard.map_or(FIRST_ANSWER_LIMIT, |heard| heard + SILENCE_LIMIT);
@@ -158,6 +187,28 @@ impl Link {
             }
             self.is_answer_due = false;
         }
+        let command = match self.permit.poll(now) {
+            Allowed::Command => {
+                let command = self.next_due(now, keep_alive)?;
+                self.permit.spend(now);
+                command
+            }
+            Allowed::Probe => {
+                self.start_up_again();
+                keep_alive
+            }
+            Allowed::Nothing => {
+                self.start_up_again();
+                return None;
+            }
+        };
+        self.last_sent = Some(command);
+        (self.is_answer_due, self.was_last_refused) = (true, false);
+        self.next_command = now + ANSWER_WAIT;
+        self.last_sent
+    }
+
+    fn next_due(&mut self, now: Duration, keep_alive: Command) -> Option<Command> {
         if self.commands.is_empty() && now >= self.next_keep_alive {
             self.next_keep_alive = now + KEEP_ALIVE_EVERY;
             if now >= self.next_start_up || self.is_silent || self.refusal.is_some() {
@@ -167,14 +218,16 @@ impl Link {
                 self.commands.push_back(keep_alive);
             }
         }
-        self.last_sent = Some(self.commands.pop_front()?);
-        (self.is_answer_due, self.was_last_refused) = (true, false);
-        self.next_command = now + ANSWER_WAIT;
-        self.last_sent
+        self.commands.pop_front()
     }
 
     fn handle_message(&mut self, now: Duration, message: Message) {
+        if !matches!(message, Message::Ready | Message::Unread(_)) {
+            self.permit.hear_frame();
+        }
         match message {
+            Message::Unread(frame) => return self.unread_frames.write(now, &frame),
+            Message::OtherStatus(frame) => self.other_statuses.write(now, &frame),
             // A prompt that nobody asked for is as likely to be line noise.
             Message::Ready if !self.is_answer_due => return,
             Message::Ready => (self.is_answer_due, self.next_command) = (false, now + COMMAND_GAP),
@@ -184,15 +237,16 @@ impl Link {
                     self.refusal = Some((sent.text, answer));
                 }
             }
-            Message::Restarted => {
+            Message::Entered(mode) => {
+                self.permit.hear_of_mode(now, mode);
                 self.forget_busy();
                 self.start_up_again();
             }
             // A wire is the better witness.
-            Message::Control(Control::Busy(_)) if self.settings.busy.is_some() => {}
+            Message::Control(Control::Busy(_)) if self.options.settings.busy.is_some() => {}
             Message::Control(control) => self.events.push_back(Event::Control(control)),
             Message::Emergency { radio_id, raw } => {
-                let protocol = self.settings.protocol.name();
+                let protocol = self.options.settings.protocol.name();
                 self.events.push_back(Event::Emergency { radio_id, protocol, raw });
             }
             Message::Alive => {}
@@ -210,27 +264,24 @@ impl Link {
 
     /// The end of the last transmission will never be reported, so the audio must decide.
     fn forget_busy(&mut self) {
-        if self.settings.busy.is_none() {
+        if self.options.settings.busy.is_none() {
             self.events.push_back(Event::Control(Control::BusyUnknown));
         }
     }
 
+    fn is_in_data_mode(&self) -> bool {
+        self.permit.withheld() == Some(Reason::DataMode)
+    }
+
     fn report_health(&mut self) {
-        let Settings { port, protocol, .. } = &self.settings;
-        let (protocol, baud) = (protocol.name(), self.settings.baud());
-        if self.is_silent {
-            self.report(Some(format!(
-                "the radio on {port} does not answer: check its power and cable, and that its \
-                 data port is set to {protocol} at {baud} baud"
-            )));
+        let is_set_up = self.commands.is_empty() && self.last_sent.is_none();
+        if self.is_in_data_mode() {
+            self.report(Some(trouble::data_mode(&self.options)));
+        } else if self.is_silent {
+            self.report(Some(trouble::silence(&self.options, self.permit.withheld())));
         } else if let Some((command, answer)) = &self.refusal {
-            self.report(Some(format!(
-                "the radio on {port} refused {} with {answer}, so it may not report calls or \
-                 emergencies: check how its data port is programmed",
-                command.trim()
-            )));
-        } else if self.last_heard.is_some() && self.commands.is_empty() && self.last_sent.is_none()
-        {
+            self.report(Some(trouble::refusal(&self.options, command, answer)));
+        } else if self.last_heard.is_some() && is_set_up && self.permit.is_granted() {
             self.report(None);
         }
     }

@@ -1,19 +1,23 @@
 //! A donor radio's control port: busy, who is talking, and emergencies.
 //!
 //! Each protocol is a small codec. A [`Link`] holds the dialogue with the radio and does no
-//! I/O; [`keep_open`] joins it to a real port. Nothing here can make a radio transmit: the only
-//! bytes ever written are the constant commands that the codecs list.
+//! I/O; [`keep_open`] joins it to a real port. The only bytes ever written are the constant
+//! commands that the codecs list. None of them transmits, but a radio in a data mode would send
+//! them on as data, so a write also needs a permit.
 
 mod codec;
+mod frame_log;
 mod kenwood;
 mod link;
+mod permit;
 mod port;
 mod settings;
 mod tait;
 #[cfg(test)]
 mod tests;
 mod tetra;
+mod trouble;
 
 pub use link::{Event, Link};
-pub use port::{Port, keep_open, list_ports};
-pub use settings::{Line, Pin, Protocol, Settings};
+pub use port::{Owner, Port, Traffic, keep_open, keep_open_for, list_ports};
+pub use settings::{Line, Options, Pin, Protocol, Settings};

@@ -9,32 +9,76 @@ use std::{fs, io};
 use nix::sys::termios;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::time::{sleep, timeout};
-use tokio_serial::{FlowControl, SerialPort, SerialPortBuilderExt, SerialStream};
+use tokio_serial::{ClearBuffer, FlowControl, SerialPort, SerialPortBuilderExt, SerialStream};
 
 use super::link::{Event, Link};
-use super::settings::{Pin, Settings};
+use super::settings::{Options, Pin, Settings};
 use crate::Control;
 
 const LINES_EVERY: Duration = Duration::from_millis(10);
 const DIALOGUE_EVERY: Duration = Duration::from_millis(50);
 /// Anything that root opens the port with raises RTS and DTR again, even if it is then refused.
-const DROP_LINES_EVERY: Duration = Duration::from_secs(1);
+const HOLD_LINES_EVERY: Duration = Duration::from_secs(1);
 const WRITE_LIMIT: Duration = Duration::from_secs(2);
+/// Less than the wait for an answer, so that commands cannot pile up.
+const HELD_BACK_LIMIT: Duration = Duration::from_millis(900);
+
+/// Enough to empty the driver's buffer. A flood must not put off the dialogue for ever.
+const MOST_READS_AHEAD: u32 = 16;
 
 /// Each opening pulses RTS and DTR, so a port that keeps failing is opened ever less often.
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 const LONGEST_RETRY: Duration = Duration::from_secs(30);
 
+/// Whoever a port is kept open for.
+pub trait Owner {
+    fn report(&mut self, event: Event);
+
+    /// Whether a person has asked, since the last call, for the radio to be probed again.
+    fn take_probe_request(&mut self) -> bool {
+        false
+    }
+
+    fn observe(&mut self, _traffic: Traffic) {}
+}
+
+/// What passes on a port, before any decoding.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub enum Traffic<'a> {
+    Opened,
+    Received(&'a [u8]),
+    Sent(&'a [u8]),
+    /// An input that is in use was first read, or has changed. `true` is high.
+    Level(Pin, bool),
+}
+
 /// Talks to the radio for ever, opening the same port again whenever it fails.
-pub async fn keep_open(settings: &Settings, mut report: impl FnMut(Event)) -> Infallible {
+pub async fn keep_open(settings: &Settings, report: impl FnMut(Event)) -> Infallible {
+    struct Reporting<F>(F);
+    impl<F: FnMut(Event)> Owner for Reporting<F> {
+        fn report(&mut self, event: Event) {
+            (self.0)(event);
+        }
+    }
+    keep_open_for(&settings.clone().into(), &mut Reporting(report)).await
+}
+
+/// Like [`keep_open`], with every option.
+pub async fn keep_open_for(options: &Options, owner: &mut impl Owner) -> Infallible {
+    let mut link = Link::with_options(options);
     let mut retry = FIRST_RETRY;
     loop {
         let opened = Instant::now();
-        let Err(trouble) = converse(settings, &mut report).await;
-        report(Event::Control(Control::BusyUnknown));
-        report(Event::Down(trouble));
+        let Err(trouble) = match open(options) {
+            Ok(mut port) => converse(&mut port.0, options, &mut link, owner).await,
+            Err(trouble) => Err(trouble),
+        };
+        link.reopen();
+        owner.report(Event::Control(Control::BusyUnknown));
+        owner.report(Event::Down(trouble));
         // Looking for a port that is not there pulses nothing.
-        if opened.elapsed() > LONGEST_RETRY || !Path::new(&settings.port).exists() {
+        if opened.elapsed() > LONGEST_RETRY || !Path::new(&options.settings.port).exists() {
             retry = FIRST_RETRY;
         }
         sleep(retry).await;
@@ -43,50 +87,89 @@ pub async fn keep_open(settings: &Settings, mut report: impl FnMut(Event)) -> In
 }
 
 async fn converse(
-    settings: &Settings,
-    report: &mut impl FnMut(Event),
+    port: &mut SerialStream,
+    options: &Options,
+    link: &mut Link,
+    owner: &mut impl Owner,
 ) -> Result<Infallible, String> {
+    let settings = &options.settings;
     let name = &settings.port;
     let lost = |cause: io::Error| format!("{name} was lost ({cause}): check its adapter and cable");
-    let mut port = open(settings)?;
-    let mut link = Link::new(settings);
     let has_lines = settings.busy_line().or(settings.emergency).is_some();
     let tick = if has_lines { LINES_EVERY } else { DIALOGUE_EVERY };
     let opened = Instant::now();
-    let mut lines_dropped = opened;
+    let mut lines_held = opened;
+    let mut last_write: Option<Instant> = None;
+    let mut reads_ahead = 0;
+    let mut levels = [None; 4];
     let mut bytes = [0; 512];
+    owner.observe(Traffic::Opened);
     loop {
-        if lines_dropped.elapsed() >= DROP_LINES_EVERY {
-            drop_lines(&mut port, name)?;
-            lines_dropped = Instant::now();
+        if lines_held.elapsed() >= HOLD_LINES_EVERY {
+            hold_lines(port, options)?;
+            lines_held = Instant::now();
+        }
+        // What CTS has held back this long would reach a radio in an unknown mode.
+        if last_write.take_if(|at| at.elapsed() >= HELD_BACK_LIMIT).is_some() {
+            port.clear(ClearBuffer::Output).map_err(|cause| lost(cause.into()))?;
+        }
+        if owner.take_probe_request() {
+            link.ask_again(opened.elapsed());
         }
 
-        link.handle_lines(opened.elapsed(), |pin| is_high(&mut port, pin)).map_err(|cause| {
+        let read_level = |pin| {
+            is_high(port, pin).inspect(|&is_high| {
+                if levels[pin as usize].replace(is_high) != Some(is_high) {
+                    owner.observe(Traffic::Level(pin, is_high));
+                }
+            })
+        };
+        link.handle_lines(opened.elapsed(), read_level).map_err(|cause| {
             format!(
                 "the modem lines of {name} cannot be read ({cause}): use an adapter that has them"
             )
         })?;
-        let command = link.poll_command(opened.elapsed());
-        std::iter::from_fn(|| link.poll_event()).for_each(&mut *report);
+        // Bytes that are waiting may say that the radio has left Command mode.
+        let is_behind = port.bytes_to_read().is_ok_and(|count| count > 0);
+        reads_ahead = if is_behind { (reads_ahead + 1) % MOST_READS_AHEAD } else { 0 };
+        let command = (reads_ahead == 0).then(|| link.poll_command(opened.elapsed())).flatten();
+        std::iter::from_fn(|| link.poll_event()).for_each(|event| owner.report(event));
         if let Some(command) = command {
             let written = timeout(WRITE_LIMIT, port.write_all(command.as_bytes())).await;
             written.map_err(io::Error::from).flatten().map_err(lost)?;
+            last_write = options.hardware_flow_control.then(Instant::now);
+            owner.observe(Traffic::Sent(command.as_bytes()));
         }
         match timeout(tick, port.read(&mut bytes)).await {
             Ok(Ok(0)) => return Err(lost(io::ErrorKind::UnexpectedEof.into())),
-            Ok(Ok(count)) => link.handle_bytes(opened.elapsed(), &bytes[..count]),
+            Ok(Ok(count)) => {
+                owner.observe(Traffic::Received(&bytes[..count]));
+                link.handle_bytes(opened.elapsed(), &bytes[..count]);
+            }
             Ok(Err(cause)) => return Err(lost(cause)),
             Err(_nothing_yet) => {}
         }
         // Before anything else can fail.
-        std::iter::from_fn(|| link.poll_event()).for_each(&mut *report);
+        std::iter::from_fn(|| link.poll_event()).for_each(|event| owner.report(event));
+    }
+}
+
+struct OpenPort(SerialStream);
+
+impl Drop for OpenPort {
+    /// Closing would wait for unsent bytes, with RTS still high under flow control.
+    fn drop(&mut self) {
+        let _ = self.0.clear(ClearBuffer::Output);
     }
 }
 
 /// Linux raises RTS and DTR on opening, and either may be wired to the radio's PTT.
-fn open(settings: &Settings) -> Result<SerialStream, String> {
-    let name = &settings.port;
-    let builder = tokio_serial::new(name, settings.baud()).flow_control(FlowControl::None);
+fn open(options: &Options) -> Result<OpenPort, String> {
+    let name = &options.settings.port;
+    // Never XON and XOFF, which the driver would write by itself.
+    let flow =
+        if options.hardware_flow_control { FlowControl::Hardware } else { FlowControl::None };
+    let builder = tokio_serial::new(name, options.settings.baud()).flow_control(flow);
     let mut port = builder.dtr_on_open(false).open_native_async().map_err(|cause| {
         let remedy = match cause.kind() {
             _ if !Path::new(name).exists() => "plug it in, or pick a port from `code15 devices`",
@@ -97,9 +180,9 @@ fn open(settings: &Settings) -> Result<SerialStream, String> {
         };
         format!("{name} cannot be opened ({cause}): {remedy}")
     })?;
-    drop_lines(&mut port, name)?;
+    hold_lines(&mut port, options)?;
     hang_up_on_close(&port).map_err(|cause| format!("{name} cannot be set up ({cause})"))?;
-    Ok(port)
+    Ok(OpenPort(port))
 }
 
 /// So that the lines drop even if the gateway is killed.
@@ -109,13 +192,14 @@ fn hang_up_on_close(port: &SerialStream) -> nix::Result<()> {
     termios::tcsetattr(port.as_raw_fd(), termios::SetArg::TCSANOW, &settings)
 }
 
-fn drop_lines(port: &mut SerialStream, name: &str) -> Result<(), String> {
-    let dropped = port.write_request_to_send(false).and(port.write_data_terminal_ready(false));
-    // A port with no modem lines, such as a pseudo-terminal, has nothing to drop.
-    if let (Err(cause), Ok(_)) = (dropped, port.read_clear_to_send()) {
-        return Err(format!(
-            "RTS and DTR of {name} cannot be dropped ({cause}): use another adapter"
-        ));
+/// DTR is always low. So is RTS, unless the radio needs it high before it will speak.
+fn hold_lines(port: &mut SerialStream, options: &Options) -> Result<(), String> {
+    let rts = port.write_request_to_send(options.hardware_flow_control);
+    let held = rts.and(port.write_data_terminal_ready(false));
+    // A port with no modem lines, such as a pseudo-terminal, has nothing to hold.
+    if let (Err(cause), Ok(_)) = (held, port.read_clear_to_send()) {
+        let name = &options.settings.port;
+        return Err(format!("RTS and DTR of {name} cannot be set ({cause}): use another adapter"));
     }
     Ok(())
 }

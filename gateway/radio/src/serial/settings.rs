@@ -50,6 +50,74 @@ impl Settings {
     }
 }
 
+/// The whole `serial` table: [`Settings`], and how the port is driven.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(from = "Table")]
+#[non_exhaustive]
+pub struct Options {
+    pub settings: Settings,
+    /// Never write to the port.
+    pub listen_only: bool,
+    /// Hold RTS high, and write only while CTS is. This keys a radio whose PTT is wired to RTS.
+    pub hardware_flow_control: bool,
+}
+
+impl Options {
+    /// Refuses options that contradict each other.
+    pub fn validate(&self) -> Result<(), &'static str> {
+        let Self { settings, hardware_flow_control, .. } = self;
+        settings.validate()?;
+        if *hardware_flow_control && settings.protocol == Protocol::Cor {
+            return Err("`hardware_flow_control` is not for \"cor\", which carries no data");
+        }
+        let mut inputs = settings.busy.iter().chain(&settings.emergency);
+        if *hardware_flow_control && inputs.any(|line| line.pin == Pin::Cts) {
+            return Err("`hardware_flow_control` needs CTS: wire `busy` or `emergency` elsewhere");
+        }
+        Ok(())
+    }
+
+    /// Whether the radio is ever sent a question, which shows that it is on.
+    pub fn asks_radio(&self) -> bool {
+        !self.listen_only
+            && matches!(self.settings.protocol, Protocol::TaitCcdi | Protocol::TetraPei)
+    }
+}
+
+impl From<Settings> for Options {
+    fn from(settings: Settings) -> Self {
+        Self { settings, listen_only: false, hardware_flow_control: false }
+    }
+}
+
+/// Spelt out, because serde can neither refuse unknown keys nor place an error in a flattened table.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Table {
+    port: String,
+    protocol: Protocol,
+    baud: Option<NonZeroU32>,
+    busy: Option<Line>,
+    emergency: Option<Line>,
+    #[serde(default)]
+    emergency_statuses: Vec<u16>,
+    #[serde(default)]
+    listen_only: bool,
+    #[serde(default)]
+    hardware_flow_control: bool,
+}
+
+impl From<Table> for Options {
+    fn from(table: Table) -> Self {
+        let Table { port, protocol, baud, busy, emergency, emergency_statuses, .. } = table;
+        Self {
+            settings: Settings { port, protocol, baud, busy, emergency, emergency_statuses },
+            listen_only: table.listen_only,
+            hardware_flow_control: table.hardware_flow_control,
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Protocol {

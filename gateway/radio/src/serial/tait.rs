@@ -3,7 +3,7 @@
 //! A frame is a letter, two hexadecimal digits of length, the parameters, two of checksum and a
 //! carriage return. Between frames the radio prints a bare `.` as its prompt.
 
-use super::codec::{Codec, Command, Frame, Message, text_of};
+use super::codec::{Codec, Command, Frame, Message, Mode, text_of};
 use crate::Control;
 
 const REPORT_PROGRESS: Command = Command::essential("f03041A2\r");
@@ -13,6 +13,10 @@ const ASK_MODEL: Command = Command::optional("q002F\r");
 
 const XON: u8 = 0x11;
 const XOFF: u8 = 0x13;
+
+/// A RING's TYPE4. The manual itself marks this one with a question mark.
+const EMERGENCY_ALARM: &str = "9";
+const PLAIN_CALL: &str = "0";
 
 /// The letter, the length and the checksum.
 const OVERHEAD_BYTES: usize = 5;
@@ -39,7 +43,10 @@ impl Codec for Tait {
                 // Line noise may stand before the frame.
                 let line = self.frame.take();
                 let frame = (0..line.len()).map(|start| &line[start..]).find(|end| is_frame(end));
-                return frame.map_or(Vec::new(), |frame| read(text_of(frame)));
+                return match frame {
+                    Some(frame) => read(text_of(frame)),
+                    None => read_damaged(&line),
+                };
             }
             _ => self.frame.push(byte),
         }
@@ -66,7 +73,12 @@ fn read(frame: String) -> Vec<Message> {
     vec![match (&frame[..1], parameters.get(..2)) {
         ("p", Some("05")) => Message::Control(Control::Busy(true)),
         ("p", Some("06")) => Message::Control(Control::Busy(false)),
-        ("p", Some("1F")) => Message::Restarted,
+        ("p", Some("1F" | "1f")) => Message::Entered(match &parameters[2..] {
+            "0" => Mode::Command,
+            "" => Mode::Unstated,
+            // 1 to 3 are the Transparent modes, and no other is known to be safe.
+            _ => Mode::Data,
+        }),
         ("e", _) => Message::Refused(frame),
         ("r", _) => return ring(parameters, &frame),
         // Our own commands, echoed by a wiring fault, are no sign of a radio.
@@ -75,19 +87,41 @@ fn read(frame: String) -> Vec<Message> {
     }]
 }
 
+/// A line whose length or checksum is wrong.
+fn read_damaged(line: &[u8]) -> Vec<Message> {
+    let has = |is_it: fn(&[u8]) -> bool| line.windows(6).any(is_it);
+    if has(|six| six.starts_with(b"p031F")) {
+        // The damage may be in the mode, so the worst is assumed.
+        vec![Message::Unread(line.into()), Message::Entered(Mode::Data)]
+    } else if has(|six| six[0] == b'r' && six[1..].iter().all(u8::is_ascii_hexdigit)) {
+        vec![Message::Unread(line.into())]
+    } else {
+        Vec::new()
+    }
+}
+
+/// The parameters are a category, TYPE1 to TYPE4, two digits of status and the parties.
 fn ring(parameters: &str, raw: &str) -> Vec<Message> {
-    let is_voice = parameters.get(1..2) == Some("0");
-    let is_emergency = parameters.get(2..3) == Some("1");
+    let [kind, priority, purpose] = [1, 2, 4].map(|place| parameters.get(place..place + 1));
     // With Selcall, the radio that was called may come before the caller.
     let parties = parameters.get(7..).unwrap_or("");
     let caller = parties.rsplit(|c: char| !c.is_ascii_alphanumeric()).next();
     let caller = caller.and_then(|caller| caller.parse().ok());
 
     let mut messages = vec![Message::Alive];
-    if is_emergency {
+    if priority == Some("1") || purpose == Some(EMERGENCY_ALARM) {
         messages.push(Message::Emergency { radio_id: caller.clone(), raw: raw.into() });
+    } else if priority != Some("0") || purpose != Some(PLAIN_CALL) {
+        messages.push(Message::Unread(raw.into()));
+    } else if kind == Some("2") || parameters.get(5..7) != Some("FF") {
+        messages.push(Message::OtherStatus(raw.into()));
     }
-    let talker = caller.filter(|_| is_voice);
-    messages.extend(talker.map(|talker| Message::Control(Control::TalkerStarted(talker))));
+    // An alarm, a page or a radio check may go out over somebody else's speech.
+    if kind == Some("0") && purpose == Some(PLAIN_CALL) {
+        match caller {
+            Some(caller) => messages.push(Message::Control(Control::TalkerStarted(caller))),
+            None => messages.push(Message::Control(Control::TalkerChanged)),
+        }
+    }
     messages
 }

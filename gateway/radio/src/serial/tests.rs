@@ -1,3 +1,6 @@
+mod talkers;
+mod writing;
+
 use std::convert::Infallible;
 use std::time::Duration;
 
@@ -5,10 +8,20 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::Control::{Busy, TalkerChanged, TalkerEnded, TalkerStarted};
+use crate::Control::{AudioLost, Busy, TalkerChanged, TalkerEnded, TalkerStarted};
 use Protocol::{Cor, Kenwood, TaitCcdi, TetraPei};
 
 const STEP: Duration = Duration::from_millis(10);
+
+fn tait_frame(letter: char, parameters: &str) -> String {
+    let body = format!("{letter}{:02X}{parameters}", parameters.len());
+    format!("{body}{:02X}\r", body.bytes().fold(0u8, u8::wrapping_sub))
+}
+
+/// The answers of a Tait radio in Command mode.
+fn tait(command: &str) -> &'static str {
+    if command.starts_with('q') { ".m0813203.02A2\r." } else { "." }
+}
 
 fn settings(protocol: Protocol) -> Settings {
     let port = "/dev/radio".into();
@@ -73,7 +86,7 @@ fn examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
             vec![busy(true), Event::Control(TalkerChanged)],
         ),
         (TetraPei, "+CTXG: 1,3,0,0,3,09011638300023405\r\n", vec![busy(true), started("23405")]),
-        (TetraPei, "+CTXG: 1,0,0,0\r\n", vec![]),
+        (TetraPei, "+CREG: 1\r\n+CSQ: 20,99\r\n", vec![]),
         (
             TetraPei,
             "+CTXG: 2,3,0,0\r\n+CTCR: 1,13\r\n+CDTXC: 2,0\r\n+CTCR: 2,13\r\n",
@@ -96,7 +109,19 @@ fn examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
         (Kenwood, "$PKLSH,1,N*24\r\n\x02I02001814\x03", vec![ended("200-1814")]),
         (Kenwood, "\x02gI1U00301U00301\x03\x02gI0U00301\x03", vec![started("301"), ended("301")]),
         (Kenwood, "\x02E100400299\x03", vec![alarm(Kenwood, "100-4002", "E100400299")]),
-        (Kenwood, "\x02E100400210\x03\x02I1100\x03\x020\x03", vec![]),
+        (Kenwood, "\x02E100400210\x03\x020\x03\x02JE1Emergency\x03", vec![]),
+        (
+            Kenwood,
+            "\x02I1100\x03",
+            [AudioLost, TalkerChanged, AudioLost].map(Event::Control).into(),
+        ),
+        (TaitCcdi, "r0B10009FF0031D2\r", vec![alarm(TaitCcdi, "0031", "r0B10009FF0031D2")]),
+        (Kenwood, "\x02gEU00102U00001224\x03", vec![alarm(Kenwood, "102", "gEU00102U00001224")]),
+        (
+            Kenwood,
+            "$PKLID,00,120,3004,98,00,*00\r\n",
+            vec![alarm(Kenwood, "120-3004", "$PKLID,00,120,3004,98,00,*00")],
+        ),
     ]
 }
 
@@ -104,6 +129,55 @@ fn examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
 fn each_frame_means_what_it_should() {
     for (protocol, frames, meaning) in examples() {
         assert_eq!(decode(protocol, frames.as_bytes()), meaning, "{frames:?}");
+    }
+}
+
+/// The sender of each emergency in what a Kenwood radio printed.
+fn kenwood_alarms(text: &str) -> Vec<String> {
+    let sender = |event| match event {
+        Event::Emergency { radio_id, .. } => radio_id.map(String::from).unwrap_or_default(),
+        other => panic!("{other:?}"),
+    };
+    decode(Kenwood, text.as_bytes()).into_iter().map(sender).collect()
+}
+
+#[test]
+fn kenwood_emergencies_are_raised_in_every_form_and_no_other_status_is() {
+    let fix = "081500,A,5102.1000,N,11404.2000,W,000.0,000.0,010326,14.00,E00";
+    for status in 0..=255 {
+        let wanted = |is_emergency: bool, id| Vec::from_iter(is_emergency.then_some(id));
+        for form in [
+            format!("\x02gEU00102U00001{status:03}\x03"),
+            format!("\x02gEU00102G00900{status:03}99\x03"),
+            format!("\x02gEU00102U00001{status:03}\x02"),
+            format!("$PKNDS,{fix},U00102,{status:03},00,*00\r\n"),
+            format!("\x02$PKNDS,{fix},U00102,{status:03},00,*00\r\n42\x03"),
+            format!("$PKNID,00,U00102,{status:03},00,*00$GPGLL\r"),
+        ] {
+            let is_emergency = matches!(status, 224 | 225 | 227..=229);
+            assert_eq!(kenwood_alarms(&form), wanted(is_emergency, "00102"), "{form:?}");
+        }
+        for form in [
+            format!("\x02E1203004{status:02}\x03"),
+            format!("\x02E1203004{status:02}99\x03"),
+            format!("\x02E12030041201000{status:02}\x03"),
+            format!("$PKLDS,{fix},120,3004,{status:02},00,*00\r\n"),
+            format!("\x02$PKLDS,,V,,,,,,,,,,120,3004,{status:02},00*00\x03"),
+            format!("$PKLDS,{fix},00,120,3004,{status:02},00,*00\n"),
+        ] {
+            let is_emergency = matches!(status, 95..=99);
+            assert_eq!(kenwood_alarms(&form), wanted(is_emergency, "120-3004"), "{form:?}");
+        }
+    }
+    let nameless = format!("\x02gEU0?102U00001225\x03\x02E12?300499\x03$PKLDS,{fix},,,99,00,*00\r");
+    assert_eq!(kenwood_alarms(&nameless), ["", "", ""]);
+}
+
+#[test]
+fn a_tait_page_or_radio_check_is_no_emergency_and_names_no_talker() {
+    for purpose in 1..=8 {
+        let ring = tait_frame('r', &format!("1000{purpose}FF0031"));
+        assert_eq!(decode(TaitCcdi, ring.as_bytes()), [], "{ring}");
     }
 }
 
@@ -176,6 +250,16 @@ impl Dialogue {
         sent
     }
 
+    fn hear(&mut self, text: &str) {
+        self.link.handle_bytes(self.now, text.as_bytes());
+    }
+
+    /// The newest fault.
+    fn trouble(&mut self) -> String {
+        let trouble = |event| if let Event::Down(trouble) = event { Some(trouble) } else { None };
+        events(&mut self.link).into_iter().rev().find_map(trouble).expect("a fault")
+    }
+
     fn is_up(&mut self) -> Vec<bool> {
         let health = |event| match event {
             Event::Up => Some(true),
@@ -189,7 +273,7 @@ impl Dialogue {
 #[test]
 fn only_commands_that_cannot_transmit_are_ever_sent() {
     for (protocol, answer, harmless) in [
-        (TaitCcdi, ".", &["f03031A3", "f03041A2", "q002F"][..]),
+        (TaitCcdi, tait("q"), &["f03031A3", "f03041A2", "q002F"][..]),
         (TetraPei, "\r\nOK\r\n", &["AT", "AT+CTSP=1,2,20", "AT+CTSP=2,0,0"]),
         (Kenwood, "", &[]),
         (Cor, "", &[]),
@@ -202,14 +286,6 @@ fn only_commands_that_cannot_transmit_are_ever_sent() {
         sent.dedup();
         assert_eq!(sent, harmless);
     }
-}
-
-#[test]
-fn a_tait_radio_that_restarts_is_set_up_again() {
-    let mut dialogue = Dialogue::new(TaitCcdi);
-    assert_eq!(dialogue.run(4, |_| "."), ["f03041A2", "f03031A3", "q002F", "q002F"]);
-    dialogue.link.handle_bytes(dialogue.now, b"p021FB7\r.");
-    assert_eq!(dialogue.run(1, |_| "."), ["f03041A2", "f03031A3", "q002F"]);
 }
 
 #[test]
@@ -235,7 +311,7 @@ fn our_own_echo_is_not_a_radio() {
 #[test]
 fn a_refusal_is_a_fault_only_when_it_leaves_us_deaf() {
     let refusing = |refused: &'static str| {
-        move |command: &str| if command.trim() == refused { ".e03001A7\r." } else { "." }
+        move |command: &str| if command.trim() == refused { ".e03001A7\r." } else { tait(command) }
     };
     let mut dialogue = Dialogue::new(TaitCcdi);
     dialogue.run(10, refusing("f03041A2"));

@@ -4,6 +4,7 @@ mod cad;
 mod events;
 mod keys;
 mod metrics;
+mod probe;
 mod problem;
 mod status;
 mod uploads;
@@ -48,6 +49,7 @@ pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> Router {
         .route("/api/v1/notices", get(status::notices))
         .route("/api/v1/roster", get(status::roster))
         .route("/api/v1/transmissions/{id}/audio", get(status::audio))
+        .route("/api/v1/channels/{channel}/probe", probe::route(&config.channels))
         .route("/metrics", get(metrics::report))
         .route_layer(middleware::from_fn_with_state(api.keys.clone(), keys::require));
     let no_such_route = async || {

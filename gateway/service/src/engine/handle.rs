@@ -182,6 +182,10 @@ impl Gateway {
         self.meters.get().map(Meters::read).unwrap_or_default()
     }
 
+    pub fn request_probe(&self, channel: &str) {
+        self.meters.get().inspect(|meters| meters.request_probe(channel));
+    }
+
     pub async fn backlog(&self) -> Backlog {
         self.ask(|engine| engine.recognition.backlog()).await
     }

@@ -29,7 +29,7 @@ pub struct ChannelConfig {
     pub sample_format: Option<Encoding>,
     #[serde(default = "usual_period", deserialize_with = "interval")]
     pub period: Duration,
-    pub serial: Option<serial::Settings>,
+    pub serial: Option<serial::Options>,
     #[serde(default = "usual_hang", deserialize_with = "interval")]
     pub hang: Duration,
     #[serde(default = "usual_stuck_after", deserialize_with = "interval")]
@@ -68,7 +68,8 @@ impl ChannelConfig {
 
     pub(super) fn receiver_settings(&self) -> Settings {
         // A Kenwood radio prints the end ID after the carrier has gone.
-        let is_end_id_late = self.serial.as_ref().is_some_and(|s| s.protocol == Protocol::Kenwood);
+        let is_end_id_late =
+            self.serial.as_ref().is_some_and(|s| s.settings.protocol == Protocol::Kenwood);
         let usual = Settings::default();
         Settings {
             hang: self.hang,
@@ -99,7 +100,7 @@ impl ChannelConfig {
         }
         ensure!(HANGS.contains(&self.hang), "`hang` must be {}", between(&HANGS));
         ensure!(PERIODS.contains(&self.period), "`period` must be {}", between(&PERIODS));
-        let serial = self.serial.as_ref().map_or(Ok(()), serial::Settings::validate);
+        let serial = self.serial.as_ref().map_or(Ok(()), serial::Options::validate);
         serial.map_err(|problem| anyhow::anyhow!("`serial`: {problem}"))
     }
 
@@ -107,7 +108,8 @@ impl ChannelConfig {
         let name = &other.name;
         ensure!(self.name != *name, "`name`: there is a channel {name:?} already");
         if let (Some(ours), Some(theirs)) = (&self.serial, &other.serial) {
-            ensure!(ours.port != theirs.port, "`serial`: {name:?} has {} already", ours.port);
+            let port = &ours.settings.port;
+            ensure!(*port != theirs.settings.port, "`serial`: {name:?} has {port} already");
         }
         if self.device == other.device {
             ensure!(

@@ -13,30 +13,59 @@ use super::status::{Part, Reporter};
 /// Returns the thread's work. It has a runtime to itself, because USB adapters block in opening,
 /// in closing and in reading their modem lines.
 pub fn prepare(
-    settings: &serial::Settings,
+    options: &serial::Options,
     reporter: Arc<Reporter>,
     controls: mpsc::Sender<(Instant, Control)>,
     mut running: watch::Receiver<()>,
 ) -> std::io::Result<impl FnOnce() + use<>> {
-    let settings = settings.clone();
+    let options = options.clone();
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let handle = move |event| match event {
-        Event::Control(control) => _ = controls.send((Instant::now(), control)),
-        // Not by way of the audio thread, which may be the part that has failed.
-        Event::Emergency { radio_id, protocol, raw } => {
-            let kind = SignalKind::Emergency;
-            let signal = Signal { at: Duration::ZERO, kind, radio_id, protocol, raw };
-            reporter.send(|channel| Report::Signal { channel, at: Instant::now(), signal });
-        }
-        Event::Up => reporter.clear(Part::Serial),
-        Event::Down(trouble) => reporter.raise(Part::Serial, || trouble),
-    };
+    let mut port = ControlPort { reporter, controls, trouble: None };
     Ok(move || {
         runtime.block_on(async {
             tokio::select! {
-                _ = serial::keep_open(&settings, handle) => {}
+                _ = serial::keep_open_for(&options, &mut port) => {}
                 _ = running.changed() => {}
             }
         });
     })
+}
+
+struct ControlPort {
+    reporter: Arc<Reporter>,
+    controls: mpsc::Sender<(Instant, Control)>,
+    trouble: Option<String>,
+}
+
+impl serial::Owner for ControlPort {
+    fn report(&mut self, event: Event) {
+        let reporter = &self.reporter;
+        match event {
+            Event::Control(control) => _ = self.controls.send((Instant::now(), control)),
+            // Not by way of the audio thread, which may be the part that has failed.
+            Event::Emergency { radio_id, protocol, raw } => {
+                let kind = SignalKind::Emergency;
+                let signal = Signal { at: Duration::ZERO, kind, radio_id, protocol, raw };
+                reporter.send(|channel| Report::Signal { channel, at: Instant::now(), signal });
+            }
+            Event::Up => {
+                self.trouble = None;
+                reporter.clear(Part::Serial);
+            }
+            Event::Down(detail) => match self.trouble.replace(detail.clone()) {
+                None => reporter.raise(Part::Serial, || detail),
+                Some(earlier) if earlier == detail => {}
+                // The fault stays up, but its remedy has changed.
+                Some(_) => {
+                    tracing::warn!("{detail}");
+                    reporter
+                        .send(|channel| Report::Fault { part: Part::Serial.of(&channel), detail });
+                }
+            },
+        }
+    }
+
+    fn take_probe_request(&mut self) -> bool {
+        self.reporter.take_probe_request()
+    }
 }

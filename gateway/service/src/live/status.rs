@@ -2,12 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
 
 use serde::Serialize;
 
 use super::Report;
 
 const SILENCE_DB: f32 = -120.0;
+
+/// A request must not wait for a missing port, and then reach a radio that nobody has checked.
+const PROBE_REQUEST_LASTS: Duration = Duration::from_secs(30);
 
 /// What can go wrong with a channel.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -66,6 +70,13 @@ impl Meters {
     pub fn read(&self) -> Vec<ChannelStatus> {
         self.0.iter().map(|reporter| reporter.lock().status.clone()).collect()
     }
+
+    /// Passes on a person's wish that a channel's radio be probed once more.
+    pub fn request_probe(&self, channel: &str) {
+        for reporter in self.0.iter().filter(|reporter| reporter.name == channel) {
+            reporter.lock().probe_requested = Some(Instant::now());
+        }
+    }
 }
 
 /// Shared by a channel's audio and serial threads.
@@ -79,6 +90,7 @@ struct State {
     status: ChannelStatus,
     /// Whether each part that has been reported on is at fault.
     faults: BTreeMap<Part, bool>,
+    probe_requested: Option<Instant>,
 }
 
 impl Reporter {
@@ -92,7 +104,12 @@ impl Reporter {
             lost_samples: 0,
             received_seconds: 0.0,
         };
-        Self { name: name.into(), report, state: Mutex::new(State { status, faults: [].into() }) }
+        let state = State { status, faults: [].into(), probe_requested: None };
+        Self { name: name.into(), report, state: Mutex::new(state) }
+    }
+
+    pub fn take_probe_request(&self) -> bool {
+        self.lock().probe_requested.take().is_some_and(|at| at.elapsed() < PROBE_REQUEST_LASTS)
     }
 
     /// Sends the report that `with_name` makes from the channel's name.
@@ -122,7 +139,7 @@ impl Reporter {
 
     /// Says whether this is news.
     fn change_fault(&self, part: Part, is_at_fault: bool) -> bool {
-        let State { status, faults } = &mut *self.lock();
+        let State { status, faults, .. } = &mut *self.lock();
         if faults.insert(part, is_at_fault) == Some(is_at_fault) {
             return false;
         }

@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use code15_radio::capture::{Card, Source};
-use code15_radio::serial::{Protocol, Settings};
+use code15_radio::serial::Options;
 
 use super::Findings;
 use crate::live::status::Part;
@@ -136,20 +136,24 @@ impl Trial {
         if let Some(heard) = self.heard.get(&config.name) {
             heard.judge(config, findings);
         }
-        if let Some(settings) = &config.serial {
-            self.judge_link(&Part::Serial.of(&config.name), settings, findings);
+        if let Some(options) = &config.serial {
+            self.judge_link(&Part::Serial.of(&config.name), options, findings);
         }
     }
 
-    fn judge_link(&self, check: &str, settings: &Settings, findings: &mut Findings) {
-        let (port, protocol) = (&settings.port, settings.protocol.name());
-        match (self.faults.get(check), settings.protocol) {
+    fn judge_link(&self, check: &str, options: &Options, findings: &mut Findings) {
+        let (port, protocol) = (&options.settings.port, options.settings.protocol.name());
+        if options.hardware_flow_control {
+            let warning =
+                "`hardware_flow_control` holds RTS high: be sure that it is not wired to PTT";
+            findings.warn(check, warning);
+        }
+        let limit = if options.listen_only { "`listen_only`" } else { protocol };
+        match (self.faults.get(check), options.asks_radio()) {
             (Some(Some(trouble)), _) => findings.fail(check, trouble),
-            (Some(None), Protocol::Cor | Protocol::Kenwood) => findings.ok(
+            (Some(None), false) => findings.ok(
                 check,
-                format_args!(
-                    "{port} is open. With {protocol}, the radio cannot be asked if it is on"
-                ),
+                format_args!("{port} is open. With {limit}, the radio cannot be asked if it is on"),
             ),
             (Some(None), _) => findings.ok(check, format_args!("the radio on {port} answers")),
             (None, _) => findings.fail(
