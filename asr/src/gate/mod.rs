@@ -28,6 +28,10 @@ const MOVEMENT_DB: f32 = 2.0;
 const MARGIN: usize = 28;
 /// After the last word there are more, because noise may hide the whole of "-teen" from the gate.
 const LAST_MARGIN: usize = 60;
+/// Added to both in noise, which may hide a whole word from the gate but not from whisper.
+const NOISY_MARGIN: usize = 30;
+/// Of power. The edge of a tone is never this much louder than the tone, and a voice over it is.
+const OVER_A_TONE: f32 = 2.0;
 /// No vowel holds its pitch exactly for this many frames.
 const SHORTEST_BEEP: usize = 15;
 /// The level that whisper is given, as root mean square.
@@ -72,7 +76,7 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
     });
     let beep = lasting(&each(&|at, _| pure[at] && likeness(at, 2) > 0.998), SHORTEST_BEEP);
     let near_data = widened(&each(&|_, frame| frame.is_data), SMOOTHING + HALF_SYLLABLE);
-    let (near_tone, near_pure) = (widened(&tonal, 2 * SMOOTHING), widened(&pure, 2 * SMOOTHING));
+    let (near_tone, near_pure) = (beside(&tonal, &frames), beside(&pure, &frames));
     let moving = moving_formants(&frames);
 
     // A siren behind a voice hides many of its frames from the strict count, so what is kept is
@@ -84,9 +88,14 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
         return None;
     }
     let spoken = each(&|at, _| moving[at] && !near_pure[at]);
-    let mut kept = widened(&spoken, MARGIN);
     let last = spoken.iter().rposition(|&is| is)?;
-    kept.iter_mut().skip(last).take(LAST_MARGIN).for_each(|is| *is = true);
+    let first = spoken.iter().position(|&is| is)?;
+    let mut powers: Vec<f32> = frames[first..=last].iter().map(|frame| frame.power).collect();
+    powers.sort_by(f32::total_cmp);
+    let is_noisy = powers[powers.len() / 8] > mean(&powers) / 63.0;
+    let more = if is_noisy { NOISY_MARGIN } else { 0 };
+    let mut kept = widened(&spoken, MARGIN + more);
+    kept.iter_mut().skip(last).take(LAST_MARGIN + more).for_each(|is| *is = true);
     let (beep, gains) = (widened(&beep, 4), gains(&frames, &certain));
     let pieces = samples.chunks(HOP).enumerate().filter(|(at, _)| kept[*at]);
     let is_spoken = pieces.clone().map(|(at, _)| certain[at]).collect();
@@ -94,12 +103,17 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
         let gain = if beep[at] { 0.0 } else { gains[at] };
         piece.iter().map(move |sample| sample * gain)
     });
-    let first = spoken.iter().position(|&is| is)?;
-    let mut powers: Vec<f32> = frames[first..=last].iter().map(|frame| frame.power).collect();
-    powers.sort_by(f32::total_cmp);
-    let is_noisy = powers[powers.len() / 8] > mean(&powers) / 63.0;
     let is_broken = breaks::is_broken(&samples, &frames, &certain);
     Some(Speech { samples: levelled(without_beeps.collect())?, is_broken, is_noisy, is_spoken })
+}
+
+/// The frames that a tone may have splashed: those near it, unless they are clearly louder.
+fn beside(is_tone: &[bool], frames: &[Frame]) -> Vec<bool> {
+    let is_splashed = |at: usize| {
+        (at.saturating_sub(2 * SMOOTHING)..frames.len().min(at + 2 * SMOOTHING + 1))
+            .any(|near| is_tone[near] && frames[at].power < OVER_A_TONE * frames[near].power)
+    };
+    (0..frames.len()).map(is_splashed).collect()
 }
 
 /// For each frame. A crew may turn from the microphone to mutter a call for help, and beside

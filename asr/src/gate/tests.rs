@@ -85,6 +85,21 @@ fn speech_passes_when_faint_short_or_in_hiss() {
 }
 
 #[test]
+fn speech_over_a_wailing_siren_is_kept_whole() {
+    let reply = reply();
+    let level =
+        (reply.iter().map(|sample| sample * sample).sum::<f32>() / reply.len() as f32).sqrt();
+    for (down_db, sweep_hz) in [(4.0, 0.1), (7.0, 0.25), (10.0, 0.2), (10.0, 0.0)] {
+        let siren = sound(9.0, |t| 1000.0 + 400.0 * (TAU * sweep_hz * t).sin());
+        let gain = level / 0.21 * 10f32.powf(-down_db / 20.0);
+        let siren: Vec<f32> = siren.iter().map(|sample| sample * gain).collect();
+        let kept = speech(&mixed(&reply, &siren)).map_or(0, |speech| speech.samples.len());
+        let alone = speech(&reply).unwrap().samples.len();
+        assert!(kept + 1_600 >= alone, "{kept} of {alone}, {down_db} dB down at {sweep_hz} Hz");
+    }
+}
+
+#[test]
 fn tones_and_silence_go_and_the_speech_beside_them_stays() {
     let alone = speech(&reply()).unwrap().samples.len();
     let crowded = [morse(), quiet(5.0), sound(2.0, |_| 1004.0), reply(), hiss(5.0, 0.02)].concat();
