@@ -125,9 +125,12 @@ impl Watch {
 
     fn review_plan(&mut self, unit: &str, by: Option<&str>) {
         let Some(crew) = self.crews.get(unit) else { return };
-        let plan = self.plan_of(crew.incident());
-        if crew.plan().is_some_and(|old| old != plan) {
-            self.tell_crew(unit, Input::Described(plan), by);
+        let changed = crew.plans().filter_map(|(id, old)| {
+            let plan = self.incidents.get(id)?.plan(&self.settings);
+            (plan != old).then(|| (id.to_owned(), plan))
+        });
+        for (incident, plan) in changed.collect::<Vec<_>>() {
+            self.tell_crew(unit, Input::Described { incident: &incident, plan }, by);
         }
     }
 
@@ -170,6 +173,7 @@ impl Watch {
             return Err(Refusal::conflict("id", problem));
         }
         self.log_prompts_done(id, None, &facts, by);
+        let was = self.incidents.get(id).map(|incident| incident.plan(&self.settings));
         let incident = self.incident_mut(id);
         incident.announced = true;
         incident.note_hazards(&facts, now);
@@ -180,7 +184,14 @@ impl Watch {
             incident.coded_at = Some(now);
         }
         incident.facts.extend(facts);
-        for unit in incident.units.keys().cloned().collect::<Vec<_>>() {
+        let mut units: Vec<String> = incident.units.keys().cloned().collect();
+        // A crew with its next call stacked is no longer listed on this one, and may still be on it.
+        if was.is_some_and(|was| was != self.plan_of(Some(id))) {
+            let on_it = |crew: &&Crew| crew.plans().any(|(own, _)| own == id);
+            let unlisted = self.crews.values().filter(|crew| crew.incident() != Some(id));
+            units.extend(unlisted.filter(on_it).map(|crew| crew.unit().into()));
+        }
+        for unit in units {
             self.review_plan(&unit, by);
             self.locate_alerts(&unit);
         }

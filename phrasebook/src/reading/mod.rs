@@ -20,7 +20,6 @@ mod writing;
 
 use crate::heard::{Found, Heard, Withdrawal};
 use crate::phrases::Kind;
-
 use crate::{Phrasebook, Roster};
 use opening::Caller;
 use scan::Scan;

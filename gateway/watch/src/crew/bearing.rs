@@ -18,7 +18,7 @@ pub(super) enum Bearing {
     Back(usize),
     /// It is about this one of the others, and leaves the present call as it is.
     Other(usize),
-    /// The end of a call that was never heard of.
+    /// It has left the scene of a call that was never heard of.
     Stray,
     /// The crew has no call, and this gives it none.
     Idle,

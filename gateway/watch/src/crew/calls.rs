@@ -39,6 +39,35 @@ impl Calls {
         self.present.iter_mut().chain(self.others.iter_mut().filter(|call| call.holds()))
     }
 
+    /// The open calls, and a drive that only a dispatch has displaced. It had no checks, but what
+    /// CAD says of it next may earn it some (6.1, 6.2).
+    pub fn unfinished(&self) -> impl Iterator<Item = &Call> {
+        let stacked = self.present.as_ref().filter(|call| call.is_waiting());
+        let displaced = self.others.iter().filter(move |call| {
+            let is_earlier = stacked.is_some_and(|next| call.number < next.number);
+            is_earlier && call.status == Some(Status::Transporting) && !call.holds()
+        });
+        self.open().chain(displaced)
+    }
+
+    /// Gives one of the unfinished calls a new plan.
+    pub fn describe(&mut self, incident: &str, plan: Plan) -> Option<&Call> {
+        let named = |call: &&mut Call| call.incident.as_deref() == Some(incident);
+        if let Some(call) = self.present.as_mut().filter(named) {
+            call.plan = plan;
+            return Some(call);
+        }
+        let call = self.others.iter_mut().find(named)?;
+        call.plan = plan;
+        if call.status == Some(Status::Transporting) {
+            call.phase = Phase::Transporting;
+        }
+        if !call.holds() {
+            call.give_up();
+        }
+        Some(call)
+    }
+
     /// The call that the crew is most likely to be found on.
     pub fn whereabouts(&self) -> Option<&Call> {
         self.open().min_by_key(|call| (!call.is_on_scene(), !call.holds()))
@@ -122,11 +151,16 @@ impl Calls {
         self.others.push(call);
     }
 
-    /// Notes that a call is over, so that its earlier statuses are known for late ones.
+    /// Notes that a call is over, so that its earlier statuses are known for late ones. A transfer
+    /// that is first heard of on its drive is not over: the crew may be on it (6).
     fn remember(&mut self, report: &Report) {
         let known = self.others.iter().position(|call| call.incident.as_deref() == report.incident);
         let mut call = known.map_or(self.new_call(report), |place| self.others.remove(place));
-        call.advance(Status::Cleared);
+        (call.plan, call.held_from) = (report.plan, self.reports);
+        call.advance(report.status);
+        if !call.holds() {
+            call.advance(Status::Cleared);
+        }
         self.keep(call);
     }
 

@@ -11,6 +11,7 @@ mod check;
 mod departure;
 mod key;
 mod merge;
+mod owed;
 mod queries;
 mod timers;
 mod transition;
@@ -26,9 +27,9 @@ use crate::words::{Cause, DeferralReason, How, Source, Status};
 use crate::{Settings, What};
 pub(crate) use call::Plan;
 use calls::Calls;
-use check::Check;
 use departure::Departure;
 pub(crate) use key::UnitKey;
+use owed::Owed;
 use timers::Timers;
 
 /// Well above the largest roster.
@@ -50,48 +51,13 @@ pub(crate) struct Crew {
     last_input: Timestamp,
 }
 
-/// What stands between the crew and being accounted for.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Owed {
-    #[default]
-    Nothing,
-    /// A check is due, and nobody has asked yet. Only this can end without a Code 15.
-    Check(Check),
-    /// An answer to a Unit Contact.
-    Answer(Check),
-    /// A Code 15 after an emergency.
-    Code15(Check),
-    /// A Code 15 still, but an open alert has taken over from the attempts since `at`.
-    Alerted { alert: u64, at: Timestamp, check: Check },
-}
-
-impl Owed {
-    fn check(&self) -> Option<&Check> {
-        match self {
-            Self::Nothing => None,
-            Self::Check(check)
-            | Self::Answer(check)
-            | Self::Code15(check)
-            | Self::Alerted { check, .. } => Some(check),
-        }
-    }
-
-    fn check_mut(&mut self) -> Option<&mut Check> {
-        match self {
-            Self::Nothing => None,
-            Self::Check(check)
-            | Self::Answer(check)
-            | Self::Code15(check)
-            | Self::Alerted { check, .. } => Some(check),
-        }
-    }
-}
-
 pub(crate) enum Input<'a> {
     Status(Report<'a>),
-    /// CAD has said what kind of call the present one is.
-    Described(Plan),
+    /// CAD has said what kind of call one of [`Crew::plans`] is.
+    Described {
+        incident: &'a str,
+        plan: Plan,
+    },
     Located(&'a str),
     Defer(Deferring<'a>),
     OutOfRange {

@@ -24,8 +24,9 @@ impl Crew {
         self.calls.present.as_ref()?.incident.as_deref()
     }
 
-    pub fn plan(&self) -> Option<Plan> {
-        self.calls.present.as_ref().map(|call| call.plan)
+    /// Each incident that it may still be on, and what that was last known to be.
+    pub fn plans(&self) -> impl Iterator<Item = (&str, Plan)> {
+        self.calls.unfinished().filter_map(|call| Some((call.incident.as_deref()?, call.plan)))
     }
 
     /// The incident to send help to: the same, unless the crew has yet to leave its last scene.

@@ -36,7 +36,7 @@ fn transition(turn: &mut Turn, input: Input, owed: Owed) -> Owed {
         // 2.2, 2.6, 5.1, 6: routine checks start and stop with the call. None of these touches a
         // timer that a person set, or pays a Code 15 that is owed.
         (Input::Status(report), owed) => turn.follow(report, owed),
-        (Input::Described(plan), owed) => turn.describe(plan, owed),
+        (Input::Described { incident, plan }, owed) => turn.describe(incident, plan, owed),
         (Input::Defer(deferring), owed) => turn.defer(deferring, owed),
         (Input::Located(place), owed) => turn.locate(place, owed),
 

@@ -41,14 +41,18 @@ impl Turn<'_> {
         self.review(&before, report.at, reason, owed)
     }
 
-    pub fn describe(&mut self, plan: Plan, owed: Owed) -> Owed {
+    pub fn describe(&mut self, incident: &str, plan: Plan, owed: Owed) -> Owed {
         let before = self.duties();
-        let Some(call) = &mut self.crew.calls.present else { return owed };
-        call.plan = plan;
+        let Some(call) = self.crew.calls.describe(incident, plan) else { return owed };
         let reason = call.status.map_or("reassigned", Word::word);
         // 6.1: a transfer's hour counts from when it set out, however late that is known.
         let is_driving = matches!(call.phase, Phase::Travelling | Phase::Transporting);
-        let since = self.crew.calls.changed.filter(|_| is_driving).unwrap_or(self.now);
+        let last_report = call.last_report;
+        let set_out = match self.crew.incident() == Some(incident) {
+            true => self.crew.calls.changed,
+            false => Some(last_report),
+        };
+        let since = set_out.filter(|_| is_driving).unwrap_or(self.now);
         self.review(&before, since, reason, owed)
     }
 

@@ -143,7 +143,6 @@ impl Watch {
     /// the audio rather than the transcript has no place, and counts as before.
     pub(crate) fn named_around(&self, speech: &Speech, phrase: &str) -> (Vec<String>, Vec<String>) {
         let named = speech.heard.named().into_iter().map(String::from);
-
         let reading = self.phrasebook.read(speech.heard.transcript(), &self.roster);
         let places = |name: &str| {
             let claims = reading.claims().iter().filter(|claim| claim.name == name);

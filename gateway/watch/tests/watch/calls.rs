@@ -94,6 +94,39 @@ fn a_transfer_that_a_nameless_status_seemed_to_end_is_taken_up_again() {
 }
 
 #[test]
+fn a_transfer_that_is_first_heard_of_on_its_drive_is_checked_until_it_ends() {
+    for end_of_scene in ["E1 cleared", "E1 transporting"] {
+        let sequence = format!("E1 arrived, T1 transporting, {end_of_scene}");
+        assert_eq!(due_after(&sequence), Some(11), "{sequence}");
+        assert_eq!(due_after(&format!("{sequence}, T1 at_destination")), None, "{sequence}");
+    }
+    let mut desk = Desk::new();
+    desk.cad(json!({"type": "incident", "id": "T1", "kind": "ift", "in_custody": true}));
+    desk.statuses("E1 arrived, T1 transporting");
+    desk.say(MEDIC_21, "Dispatch, Medic 21, clear of scene").at(5 * MINUTE).say(MEDIC_21, CODE_15);
+    assert_eq!(desk.next_check("Medic 21"), Some(65 * MINUTE));
+}
+
+#[test]
+fn news_of_a_transfer_counts_while_the_next_call_is_stacked_on_it() {
+    for (sequence, due) in [
+        ("T1 transporting, E2 dispatched", Some(61)),
+        ("T1 arrived, E2 dispatched, T1 transporting", Some(63)),
+        ("T1 arrived, E2 dispatched", Some(70)),
+        ("T1 transporting, E2 dispatched, T1 at_destination", None),
+        ("T1 transporting, E2 dispatched, E2 enroute", None),
+    ] {
+        let mut desk = Desk::new();
+        desk.cad(json!({"type": "incident", "id": "T1", "kind": "ift", "travel_minutes": 30}));
+        desk.statuses(sequence).at(10 * MINUTE);
+        assert_eq!(desk.next_check("Medic 21"), None, "{sequence}");
+        desk.cad(json!({"type": "incident", "id": "T1", "violent_history": true}));
+        assert_eq!(desk.next_check("Medic 21"), due.map(|due| due * MINUTE), "{sequence}");
+        assert_eq!(desk.statuses("T1 cleared").next_check("Medic 21"), None, "{sequence}");
+    }
+}
+
+#[test]
 fn a_status_for_another_call_is_reported_and_leaves_the_board_alone() {
     let mut desk = Desk::new();
     desk.statuses("E1 enroute, E2 arrived, E1 cleared");
