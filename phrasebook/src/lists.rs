@@ -79,6 +79,7 @@ lists! {
     Calm "calm",
     Harmless "harmless",
     Fillers "fillers",
+    Padding "padding",
     // Taking back an earlier transmission.
     Withdrawing "withdrawing",
     WithdrawnAfter "withdrawn_after",

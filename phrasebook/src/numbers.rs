@@ -119,9 +119,12 @@ fn below_hundred(words: &[Word]) -> Option<(u64, usize)> {
     })
 }
 
-/// The value of a single word, if it is below a hundred.
 fn value(word: &Word) -> Option<u64> {
-    let text = word.text.as_str();
+    value_of(&word.text)
+}
+
+/// The value of a single word, if it is below a hundred.
+pub(crate) fn value_of(text: &str) -> Option<u64> {
     let place_in = |names: &[&str]| names.iter().position(|&name| name == text);
     let radio_digit = || RADIO_DIGITS.iter().find(|(name, _)| *name == text);
     (text.parse().ok().filter(|&number| number < 100))

@@ -36,6 +36,11 @@ pub(crate) fn words(text: &str) -> Vec<Word> {
     numbers::to_digits(split(text))
 }
 
+/// A number is made whole across the words that are left out: "sixty uh nine".
+pub(crate) fn words_without(text: &str, is_left_out: impl Fn(&str) -> bool) -> Vec<Word> {
+    numbers::to_digits(split(text).into_iter().filter(|word| !is_left_out(&word.text)).collect())
+}
+
 fn split(text: &str) -> Vec<Word> {
     let mut words: Vec<Word> = Vec::new();
     for (at, c) in text.char_indices() {
@@ -71,9 +76,10 @@ fn continues(word: &str, c: char, rest: &str) -> bool {
     let digits_ahead = rest.chars().take_while(char::is_ascii_digit).count();
     if !word.ends_with(|last: char| last.is_ascii_digit()) {
         let inside_number = word.ends_with(['.', ':']);
-        return c.is_alphabetic()
-            || inside_number
-            || (matches!(c, '\'' | '’') && letters_ahead > 0);
+        // "Twenty one's" keeps its number, as "21's" does.
+        let is_apostrophe =
+            matches!(c, '\'' | '’') && letters_ahead > 0 && numbers::value_of(word).is_none();
+        return c.is_alphabetic() || inside_number || is_apostrophe;
     }
     match c {
         '0'..='9' => true,

@@ -2,7 +2,8 @@
 //!
 //! [`scan`] finds the names and phrases, [`opening`] who speaks, and [`clause`] what bears on each
 //! phrase. [`standing`], [`proof`], [`sequel`] and [`remarks`] then decide which phrases count, and
-//! [`withdrawal`] what is taken back.
+//! [`withdrawal`] what is taken back. [`stumbles`] and [`victims`] reword what would hide a call for
+//! help.
 //!
 //! Recognizers differ in how they punctuate, and some do not. So the grammar rests on the words.
 //! Punctuation groups the digits of a number; beyond that it can add a doubt or a call for help,
@@ -15,11 +16,14 @@ mod remarks;
 mod scan;
 mod sequel;
 mod standing;
+mod stumbles;
+mod victims;
 mod withdrawal;
 mod writing;
 
 use crate::heard::{Found, Heard, Withdrawal};
 use crate::phrases::Kind;
+use crate::words::{Word, words};
 use crate::{Phrasebook, Roster};
 use opening::Caller;
 use scan::Scan;
@@ -70,12 +74,23 @@ pub struct Reading {
     only_manners: bool,
     addressed: bool,
     questioned: bool,
+    contested: bool,
 }
 
 impl Phrasebook {
     /// Finds the call signs and phrases in a transcript.
     pub fn read(&self, transcript: &str, roster: &Roster) -> Reading {
-        let scan = Scan::new(self, transcript, roster);
+        let (said, fluent) = (words(transcript), self.fluent_words(transcript));
+        let stumbles = said.len() != fluent.len();
+        let reading = self.read_words(transcript, said, roster);
+        match stumbles {
+            true => reading.with_fluent(self.read_words(transcript, fluent, roster)),
+            false => reading,
+        }
+    }
+
+    fn read_words(&self, transcript: &str, words: Vec<Word>, roster: &Roster) -> Reading {
+        let scan = Scan::new(self, words, roster);
         let claim = |kind, name: &str, words: &Range<usize>, number| Claim {
             kind,
             name: name.into(),
@@ -87,6 +102,7 @@ impl Phrasebook {
         let call_signs = (scan.call_signs.iter())
             .map(|said| claim(ClaimKind::CallSign, &said.unit.name, &said.words, None));
         let mut standing = scan.standing();
+        standing.extend(scan.dangers_to_named_units(roster));
         let proofs = scan.proofs(&standing);
         standing.extend(proofs.standing);
         standing.sort_by_key(|said| said.words.start);
@@ -109,6 +125,7 @@ impl Phrasebook {
             only_manners: scan.closing == 0 && !scan.words.is_empty(),
             addressed: !scan.dispatch.is_empty(),
             questioned: proofs.questioned,
+            contested: proofs.contested,
         }
     }
 }

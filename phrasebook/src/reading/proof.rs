@@ -18,6 +18,8 @@ pub(super) struct Proofs<'a> {
     pub suggested: Vec<String>,
     /// One was put as a question, or followed by a sign of trouble.
     pub questioned: bool,
+    /// Something speaks against one, beyond words that are not accounted for.
+    pub contested: bool,
 }
 
 impl<'a> Scan<'a> {
@@ -29,18 +31,21 @@ impl<'a> Scan<'a> {
         // "Transporting shortly" is routine before a code, and must not thereby prove a transport.
         let [strictly, with_routine] =
             [false, true].map(|routine| self.accounted_for(&said, routine));
-        let mut proofs = Proofs::default();
+        let mut proofs = Proofs { contested: calls_for_help, ..Proofs::default() };
         let mut failed = Vec::new();
         for proof in &said {
             let questioned = self.is_questioned(proof);
-            let fits = match proof.phrase.code {
-                true => with_routine[proof.words.start] && self.sequel_leaves_standing(proof),
+            let is_code = proof.phrase.code;
+            let fits = match is_code {
+                true => with_routine[proof.words.start],
                 false => strictly[proof.words.start] && strictly[self.words.len()],
             };
-            let is_unclear = fits && proof.phrase.code && !self.has_routine_sequel(proof);
-            proofs.questioned |= questioned || (is_unclear && !calls_for_help);
-            if !fits || is_unclear || questioned || calls_for_help || self.is_ruled_out_later(proof)
-            {
+            let is_spoilt = is_code && !self.sequel_leaves_standing(proof);
+            let is_unclear = is_code && !is_spoilt && !self.has_routine_sequel(proof);
+            let contested = is_spoilt || is_unclear || questioned || self.is_ruled_out_later(proof);
+            proofs.questioned |= questioned || (fits && is_unclear && !calls_for_help);
+            proofs.contested |= contested;
+            if !fits || contested || calls_for_help {
                 failed.push(proof.place);
             }
         }

@@ -3,7 +3,7 @@
 use crate::chart::{Chart, Rule};
 use crate::lists::List;
 use crate::phrases::{Kind, Phrase, Slot};
-use crate::words::{Pause, Word, words};
+use crate::words::{Pause, Word};
 use crate::{Phrasebook, Role, Roster, Unit};
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -41,8 +41,7 @@ pub(super) struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(book: &'a Phrasebook, transcript: &str, roster: &'a Roster) -> Self {
-        let words = words(transcript);
+    pub fn new(book: &'a Phrasebook, words: Vec<Word>, roster: &'a Roster) -> Self {
         let mut scan = Self {
             book,
             chart: book.tree().chart(&words),

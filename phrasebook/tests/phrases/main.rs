@@ -10,6 +10,7 @@ mod distress_words;
 mod files;
 mod punctuation;
 mod speakers;
+mod stumbles;
 mod transporting;
 mod unit_contact;
 mod withdrawals;

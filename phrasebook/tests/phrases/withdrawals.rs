@@ -57,6 +57,8 @@ fn leaving_is_withdrawn_by_name_or_by_its_contrary() {
         show us back on scene
         we haven't left yet
         we're going back inside
+        running back in for her purse
+        we're back upstairs
         we are not transporting
         cancel the transport
         negative on the transport
@@ -70,6 +72,7 @@ fn leaving_is_withdrawn_by_name_or_by_its_contrary() {
         do you show us still on scene
         transporting one to General
         the family hasn't left
+        we're going back in service
         we are not clear of scene
     ";
     assert_withdraws(proof("transporting"), false, table);
@@ -90,6 +93,9 @@ fn the_last_transmission_is_withdrawn_unless_something_else_is_named() {
         scratch that, fire is still working on the door
         sorry, spoke too soon
         my last was in error
+        what I said isn't true
+        that was a lie
+        her son told me what to say
         correction, stand by
     ";
     assert_withdraws(Withdrawal::Last, true, table);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use code15_phrasebook::{Claim, ClaimKind, Phrasebook, Reading, plain_words};
+use code15_phrasebook::{Claim, ClaimKind, DISTRESS_WORDS, Phrasebook, Reading, plain_words};
 
 // Lists of the phrasebook's `words/relays.toml`, which explains them.
 const TELLS_OF: &str = "relay_verbs";
@@ -54,6 +54,16 @@ pub(super) fn about<'a>(
         return vec![About::Unsure { mentioned, listener: None, is_further: false }];
     }
     found
+}
+
+/// The units that words of danger name as the ones in danger: "Rescue 7 is trapped".
+pub(super) fn victims<'a>(reading: &Reading, named: &[&'a str]) -> Vec<&'a str> {
+    let claims_of = |name: &'a str| reading.claims().iter().filter(move |it| it.name == name);
+    let is_victim = |unit: &&'a str| {
+        claims_of(unit)
+            .any(|sign| claims_of(DISTRESS_WORDS).any(|it| it.bytes.contains(&sign.bytes.start)))
+    };
+    named.iter().copied().filter(is_victim).collect()
 }
 
 impl<'a> Sentence<'a, '_> {

@@ -3,7 +3,7 @@
 use code15_phrasebook::{CODE_200, DISTRESS_WORDS, Heard, Speaker};
 
 use super::Speech;
-use super::about::{About, about};
+use super::about::{About, about, victims};
 use super::replies::Reply;
 use crate::alerts::{Alert, Evidence, Raise};
 use crate::crew::Input;
@@ -107,21 +107,22 @@ impl Watch {
                 }
             }
         }
-        let mut alarms = self.alarms_in(heard, before);
+        for rule in self.alarms_in(heard, before) {
+            self.raise_emergency(&rule, voice, evidence);
+        }
         // From the dispatcher these words are a warning, and beside a Code 200 they add nothing.
         if is_new(DISTRESS_WORDS) && !voice.is_dispatcher && !heard.has(CODE_200) {
             // As a reply they are a wrong one, whose alert has taken over from the check.
             if voice.is_reply {
                 self.raise_heard(DISTRESS_WORDS, voice, evidence);
             } else {
-                alarms.push(DISTRESS_WORDS.into());
+                self.raise_emergency(DISTRESS_WORDS, voice, evidence);
             }
-        }
-        for rule in alarms {
-            if self.raise_heard(&rule, voice, evidence).is_some()
-                && let Some(unit) = &voice.crew
-            {
-                self.tell_crew(unit, Input::Emergency { at: evidence.time }, None);
+            let reading = self.phrasebook.read(heard.transcript(), &self.roster);
+            for unit in victims(&reading, &heard.named()) {
+                if voice.crew.as_deref() != Some(unit) {
+                    self.raise_emergency(DISTRESS_WORDS, &voice.relaying(Some(unit)), evidence);
+                }
             }
         }
         let request = CODE_69.into_iter().find(|code| heard.has(code) || before.has(code));
@@ -139,6 +140,15 @@ impl Watch {
                 transmission: evidence.transmission.clone(),
             };
             self.emit(evidence.time, voice.subject.as_deref(), what);
+        }
+    }
+
+    /// 2.8: an alert, and a check at once.
+    fn raise_emergency(&mut self, rule: &str, voice: &Voice, evidence: &Evidence) {
+        if self.raise_heard(rule, voice, evidence).is_some()
+            && let Some(unit) = &voice.crew
+        {
+            self.tell_crew(unit, Input::Emergency { at: evidence.time }, None);
         }
     }
 

@@ -231,7 +231,7 @@ impl Watch {
         }
         let voice = Voice::of_crew(unit, is_reply);
         self.hear_codes(&heard, &Heard::no_speech(), &voice, &evidence);
-        self.hear_named_withdrawals(&heard, &Heard::no_speech(), &voice, &evidence);
+        self.read_withdrawals(&heard, &voice, &evidence);
         if !tells_of_danger(&heard) {
             self.suggest_leaving(unit.into(), &heard, evidence);
         }

@@ -49,7 +49,17 @@ impl Watch {
         }
     }
 
-    /// For an MDT message or a second transcript. `before` has been acted on already.
+    /// MDT messages are not kept, so a bare "disregard" in one may mean any recent Code 15.
+    pub(super) fn read_withdrawals(&mut self, heard: &Heard, voice: &Voice, evidence: &Evidence) {
+        let mut proofs = named_in(heard, &Heard::no_speech());
+        let safe = voice.crew.as_deref().and_then(|unit| self.last_code_15(unit));
+        if heard.withdrawals().contains(&Withdrawal::Last) && safe >= Some(evidence.time - SOON) {
+            proofs.push(CODE_15);
+        }
+        self.withdraw(&proofs, voice, evidence, voice.is_reply || is_alarm(heard));
+    }
+
+    /// For a second transcript. `before` has been acted on already.
     pub(super) fn hear_named_withdrawals(
         &mut self,
         heard: &Heard,
@@ -57,8 +67,7 @@ impl Watch {
         voice: &Voice,
         evidence: &Evidence,
     ) {
-        let has_alerted = voice.is_reply || is_alarm(heard);
-        self.withdraw(&named_in(heard, before), voice, evidence, has_alerted);
+        self.withdraw(&named_in(heard, before), voice, evidence, is_alarm(heard));
     }
 
     /// Undoes those proofs of `last` that `speech` takes back.

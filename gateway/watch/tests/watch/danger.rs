@@ -96,3 +96,12 @@ fn an_alert_that_the_crew_has_been_safe_since_does_not_swallow_the_next() {
     desk.at(900).say(DISPATCH, "Medic 31, Medic 21 is Code 200");
     assert_eq!(desk.times("alert.raised"), [0, 900]);
 }
+
+#[test]
+fn words_of_danger_about_another_unit_alert_for_both_crews() {
+    let mut desk = Desk::on_scene();
+    desk.say(MEDIC_31, "dispatch medic thirty one medic twenty one's trapped");
+    assert_eq!(alerted(&desk), ["Medic 31", "Medic 21"]);
+    assert_eq!(desk.watch.unit("Medic 21").unwrap().say.unwrap(), UNIT_CONTACT);
+    assert_eq!(alerted(Desk::on_scene().say(MEDIC_21, "Medic 21 is trapped")), ["Medic 21"]);
+}

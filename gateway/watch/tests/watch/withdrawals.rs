@@ -76,6 +76,17 @@ fn a_disregard_that_follows_no_proof_of_the_speakers_does_nothing() {
 }
 
 #[test]
+fn a_terminal_can_take_back_a_recent_code_15() {
+    for (at, alerts) in [(90, 1), (9 * MINUTE, 0)] {
+        let mut desk = Desk::on_scene();
+        desk.at(60).enter("mdt_message", json!({"text": "CODE 15"}));
+        desk.at(at).enter("mdt_message", json!({"text": "DISREGARD MY LAST"}));
+        assert_eq!(desk.raised().len(), alerts, "{at}");
+        assert_eq!(desk.next_check("Medic 21"), Some(if alerts == 1 { at } else { 21 * MINUTE }));
+    }
+}
+
+#[test]
 fn a_take_back_counts_when_it_is_transcribed_first() {
     for take_back in [DISREGARD, STILL_THERE] {
         let mut desk = Desk::on_scene();

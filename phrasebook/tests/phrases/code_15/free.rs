@@ -37,6 +37,9 @@ fn remarks_with_no_sign_clear() {
         he's embarrassed more than anything
         family would prefer University
         copy that, catheter is plugged
+        she had a couple of shots of rye with lunch
+        he describes a tearing back pain
+        no one's hurt, thank god
     ";
     assert_clears("code 15, ", table, true);
 }
@@ -94,6 +97,12 @@ fn remarks_with_a_sign_do_not() {
         the floor's starting to go
         he's eyeing the knife block
         this guy is about to go off
+        hold off on that
+        quote unquote
+        her son is asking who we're calling
+        oh my god
+        I'm begging you
+        he's stealing pain pills
     ";
     assert_clears("code 15, ", table, false);
 }

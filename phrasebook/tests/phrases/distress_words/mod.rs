@@ -170,3 +170,29 @@ fn a_200_that_counts_something() {
     ";
     assert_has("distress_words", false, table);
 }
+
+#[test]
+fn a_unit_that_is_named_may_be_the_one_in_danger() {
+    let table = "
+        Rescue 7 is trapped
+        Medic 31's getting punched
+        3 Bravo 9 has been in a rollover
+        Medic 4 just got rammed
+        somebody is choking Medic 102
+    ";
+    assert_has("distress_words", true, table);
+    let table = "
+        Rescue 7 is not in danger
+        Rescue 7 is held up at triage
+        we can help Medic 31
+        is he armed
+        Medic 4 has a patient who was stabbed
+    ";
+    assert_has("distress_words", false, table);
+}
+
+#[test]
+fn words_that_were_forced_tell_of_danger() {
+    assert_has("distress_words", true, "they forced us to answer\nshe's making me say it");
+    assert_has("distress_words", false, "nobody made me say it\nthe doctor told me to call");
+}
