@@ -3,7 +3,6 @@
 use std::io::ErrorKind;
 use std::time::Duration;
 
-use opus_decoder::OpusDecoder;
 use symphonia::core::codecs::audio::well_known::*;
 use symphonia::core::codecs::audio::{AudioCodecId, AudioCodecParameters, AudioDecoder};
 use symphonia::core::errors::Error;
@@ -14,6 +13,8 @@ use symphonia::core::packet::Packet;
 use super::{AudioError, Decoder, Layout};
 
 const OPUS_RATE: u32 = 48_000;
+/// A packet holds 120 ms at most.
+const MOST_OPUS_FRAMES: usize = OPUS_RATE as usize * 120 / 1_000;
 
 /// A stream that was joined in the middle starts with a few packets that cannot be decoded, and
 /// an archive may have the odd bad one. More than this in a row is damage.
@@ -134,7 +135,7 @@ impl Track {
 
 enum Codec {
     Symphonia(Box<dyn AudioDecoder>),
-    Opus(Box<OpusDecoder>, Layout),
+    Opus(opus::Decoder, Layout),
 }
 
 impl Codec {
@@ -142,8 +143,13 @@ impl Codec {
         let unsupported = || AudioError::Unsupported(codec_name(parameters.codec));
         if parameters.codec == CODEC_ID_OPUS {
             let channels = parameters.channels.as_ref().map_or(1, |channels| channels.count());
-            let decoder = OpusDecoder::new(OPUS_RATE, channels).map_err(|_| unsupported())?;
-            return Ok(Self::Opus(Box::new(decoder), Layout::new(OPUS_RATE, channels)?));
+            let sides = match channels {
+                1 => opus::Channels::Mono,
+                2 => opus::Channels::Stereo,
+                _ => return Err(unsupported()),
+            };
+            let decoder = opus::Decoder::new(OPUS_RATE, sides).map_err(|_| unsupported())?;
+            return Ok(Self::Opus(decoder, Layout::new(OPUS_RATE, channels)?));
         }
         match symphonia::default::get_codecs().make_audio_decoder(parameters, &Default::default()) {
             Ok(decoder) => Ok(Self::Symphonia(decoder)),
@@ -161,8 +167,12 @@ impl Codec {
                 audio.copy_to_vec_interleaved(samples);
                 Ok(layout)
             }
+            // libopus would take it for a lost packet, and make up sound in its place.
+            Self::Opus(..) if packet.data.is_empty() => {
+                Err(AudioError::Damaged("Opus: an empty packet".into()))
+            }
             Self::Opus(decoder, layout) => {
-                let mut decoded = vec![0.0; decoder.max_frame_size_per_channel() * layout.channels];
+                let mut decoded = vec![0.0; MOST_OPUS_FRAMES * layout.channels];
                 let frames = decoder
                     .decode_float(&packet.data, &mut decoded, false)
                     .map_err(|error| AudioError::Damaged(format!("Opus: {error}")))?;
