@@ -1,8 +1,10 @@
 //! Live radios, simulated: a real cpal stream from a private PulseAudio, a pseudo-terminal for
-//! the serial port, and raw samples by pipe and UDP.
+//! the serial port, raw samples by pipe and UDP, and RTP.
 
 mod audio_server;
 mod raw_samples;
+mod rtp;
+mod rtp_sender;
 mod serial_links;
 mod serial_radio;
 mod set_up;

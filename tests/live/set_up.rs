@@ -8,7 +8,7 @@ use super::sound_card::{audio_server, play};
 use super::sounds::clip;
 use crate::harness::{Setup, code15, fail, json_lines, stdout, succeed};
 
-fn doctor(setup: &Setup) -> Command {
+pub fn doctor(setup: &Setup) -> Command {
     let mut command = code15();
     command.current_dir(setup.path("")).args(["doctor", "--json", "--config", "code15.toml"]);
     command.args(["--roster", "roster.csv", "--data", "data"]);
@@ -16,7 +16,7 @@ fn doctor(setup: &Setup) -> Command {
 }
 
 #[track_caller]
-fn assert_finds(output: &Output, check: &str, status: &str, words: &str) {
+pub fn assert_finds(output: &Output, check: &str, status: &str, words: &str) {
     let is_it = |finding: &Value| {
         finding["check"] == check
             && finding["status"] == status

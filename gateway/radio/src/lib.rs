@@ -5,12 +5,14 @@
 //! sample. A recording and a live radio are therefore heard alike.
 //!
 //! A live radio's audio comes from [`capture`], and the news from its control port from [`serial`].
+//! A channel that is sent over a network comes through [`rtp`].
 
 pub mod capture;
 mod clip;
 mod inband;
 mod receiver;
 mod reception;
+pub mod rtp;
 pub mod serial;
 mod tape;
 #[cfg(test)]

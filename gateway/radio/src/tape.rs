@@ -48,13 +48,15 @@ pub(crate) struct Tape {
     frames: VecDeque<Frame>,
     first: u64,
     filters: [Biquad; 3],
+    /// Where the latest silence ends that stands for audio which a stream never sent.
+    pub unsent_until: u64,
 }
 
 impl Tape {
     pub fn new() -> Self {
         let high_pass = Biquad::high_pass(VOICE_BAND_HZ.start);
         let filters = [high_pass, high_pass, Biquad::low_pass(VOICE_BAND_HZ.end)];
-        Self { frames: VecDeque::new(), first: 0, filters }
+        Self { frames: VecDeque::new(), first: 0, filters, unsent_until: 0 }
     }
 
     pub fn record(&mut self, samples: [f32; FRAME_SAMPLES]) {

@@ -76,7 +76,7 @@ fn noisy_edge(tape: &Tape, end: u64) -> Option<u64> {
 }
 
 /// Vowels and tones repeat themselves, and sibilants are all treble. Radio noise is neither.
-fn is_noise(tape: &Tape, span: Range<u64>) -> bool {
+pub(super) fn is_noise(tape: &Tape, span: Range<u64>) -> bool {
     let samples: Vec<f32> = tape.span(span).flat_map(|(_, frame)| frame.voice).collect();
     let likeness = |lag: usize| samples.iter().zip(samples.iter().skip(lag)).map(|(a, b)| a * b);
     let energy: f32 = likeness(0).sum();

@@ -78,7 +78,9 @@ impl Floor {
         }
         let this_second = self.quietest.back_mut().expect("the current second is always there");
         *this_second = this_second.min(stretch_db);
-        self.loudest_now = self.loudest_now.max(stretch_db);
+        // Audio that was not sent says nothing of the usual floor.
+        let was_sent = tape.now() > tape.unsent_until;
+        self.loudest_now = self.loudest_now.max(if was_sent { stretch_db } else { 0.0 });
         if tape.now().is_multiple_of(SECOND) {
             self.end_second();
         }

@@ -4,6 +4,7 @@ mod carrier;
 mod floor;
 mod keying;
 mod squelch;
+mod stream;
 mod talkers;
 #[cfg(test)]
 mod tests;
@@ -19,6 +20,7 @@ use crate::tape::{FRAME_SAMPLES, Tape, frames, frames_in, time_of};
 use crate::{Reception, Transmission};
 use keying::{Keying, PRE_ROLL};
 use squelch::{CONFIRMATION, Ending, LOOK_BACK, Squelch};
+pub(crate) use stream::Stop;
 
 /// A long transmission is cut into pieces that fit whisper's window, and that overlap by more
 /// than any phrase, so that a Code 200 is whole in at least one of them.
@@ -93,6 +95,8 @@ pub struct Receiver {
     doubtful_until: u64,
     /// One that starts before this frame may be the last one, back from a fade.
     fade_until: u64,
+    /// Where a stream started that may have lost its first packets.
+    unmarked_start: Option<u64>,
     /// Who sent the last transmission, and the frame at which it ended.
     last_talker: Option<(RadioId, u64)>,
     /// Where the latest lull that was drafted began.
@@ -118,6 +122,7 @@ impl Receiver {
             settled: 0,
             doubtful_until: 0,
             fade_until: 0,
+            unmarked_start: None,
             last_talker: None,
             drafted: 0,
             announced: None,
@@ -318,7 +323,8 @@ impl Receiver {
         held_anything
     }
 
-    fn hand_out(&mut self, keying: Keying, end: u64) -> bool {
+    fn hand_out(&mut self, mut keying: Keying, end: u64) -> bool {
+        keying.partial |= self.lacks_its_start(keying.start, end);
         let Some((transmission, sound_end)) = keying.cut(&self.tape, &self.squelch, end) else {
             return false;
         };

@@ -34,14 +34,14 @@ const LONGEST_AUDIO_LAG: u64 = frames(2_000);
 const SYLLABLE_DB: f32 = 10.0;
 
 /// A lull lasts longer than the silence inside most words, and lies this far under the speech.
-const LULL: u64 = frames(120);
+pub(super) const LULL: u64 = frames(120);
 const LULL_DB: f32 = 12.0;
 /// It is as quiet as the transmission has ever been, give or take this much.
 const LULL_ABOVE_NOISE_DB: f32 = 8.0;
 
 pub(super) struct Squelch {
     pub floor: Floor,
-    hang: u64,
+    pub hang: u64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,6 +51,13 @@ pub(super) enum Ending {
     /// The radio said so long ago, but somebody is still talking.
     Overdue,
     Silence,
+}
+
+/// Of one transmission.
+pub(super) struct Levels {
+    pub speech_db: f32,
+    /// Under this, the talker is not speaking.
+    pub quiet_db: f32,
 }
 
 impl Squelch {
@@ -87,6 +94,8 @@ impl Squelch {
                 !is_speech
             }
             Some(at) if sound_end <= at + AUDIO_LAG => quiet >= CONFIRMATION,
+            // Audio that was not sent shows nothing of the carrier. The filters ring on into it.
+            _ if sound_end < tape.unsent_until + CONFIRMATION => false,
             // Asked again as the quiet goes on, because the floor may have had to fall first.
             _ => {
                 (quiet > 0 && quiet.is_multiple_of(CONFIRMATION))
@@ -103,15 +112,22 @@ impl Squelch {
 
     /// When the talker fell quiet, if they have spoken since frame `start` and are quiet now.
     pub fn lull(&self, tape: &Tape, start: u64) -> Option<u64> {
+        let quiet_db = self.levels(tape, start..tape.now())?.quiet_db;
         let since = || tape.span(start..tape.now()).filter(|(_, frame)| !frame.is_data);
-        let mut levels: Vec<f32> = since().map(|(_, frame)| frame.level_db).collect();
+        let (last_word, _) = since().rfind(|(_, frame)| frame.level_db > quiet_db)?;
+        let has_quiet = since().any(|(_, frame)| frame.level_db <= quiet_db);
+        (tape.now() > last_word + LULL && has_quiet).then_some(last_word + 1)
+    }
+
+    /// `None` if `span` is too short to tell.
+    pub fn levels(&self, tape: &Tape, span: Range<u64>) -> Option<Levels> {
+        let heard = tape.span(span).filter(|(_, frame)| !frame.is_data);
+        let mut levels: Vec<f32> = heard.map(|(_, frame)| frame.level_db).collect();
         levels.sort_by(f32::total_cmp);
         let (noise_db, speech_db) =
             (*levels.get(LULL as usize / 2)?, levels[levels.len() * 9 / 10]);
-        let quiet_db = (speech_db - LULL_DB)
-            .min(noise_db.max(speech_db - 3.0 * LULL_DB) + LULL_ABOVE_NOISE_DB);
-        let (last_word, _) = since().rfind(|(_, frame)| frame.level_db > quiet_db)?;
-        (tape.now() > last_word + LULL && levels[0] <= quiet_db).then_some(last_word + 1)
+        let near_noise_db = noise_db.max(speech_db - 3.0 * LULL_DB) + LULL_ABOVE_NOISE_DB;
+        Some(Levels { speech_db, quiet_db: near_noise_db.min(speech_db - LULL_DB) })
     }
 
     /// From the first to the last frame of `span` that is neither quiet nor data.

@@ -68,7 +68,7 @@ pub async fn report(State(api): State<Api>) -> impl IntoResponse {
         channels.iter().map(|channel| (&channel.name, f64::from(channel.level_db).max(-200.0)));
     page.family("channel_level_dbfs", "A channel's audio level.", "channel", levels);
     let lost = channels.iter().map(|channel| (&channel.name, channel.lost_samples as f64));
-    page.family("channel_lost_samples_total", "Samples lost to overruns.", "channel", lost);
+    page.family("channel_lost_samples_total", "Samples lost on the way in.", "channel", lost);
 
     page.describe("verdict_seconds", "histogram", "From the queue to the verdict.");
     for (bound, count) in VERDICT_BUCKETS_SECONDS.into_iter().zip(counts.verdicts_within) {

@@ -6,19 +6,18 @@ use std::time::{Duration, Instant};
 use code15_asr::audio::{AudioError, Resampler, SAMPLE_RATE};
 use code15_radio::capture::{Capture, Meter, Side};
 use code15_radio::{Control, Receiver, Reception};
-use jiff::SignedDuration;
 
+use super::health::{Health, Symptoms};
 use super::status::{Part, Reporter};
 use super::{ChannelConfig, Report};
 
-/// How long these faults stay up after their last occurrence, so that they do not flicker.
+/// How long the fault stays up after the last overrun, so that it does not flicker.
 const OVERRUN_SHOWN: Duration = Duration::from_secs(10);
-const CLIPPING_SHOWN: Duration = Duration::from_secs(60);
 
 pub struct Channel {
     pub reporter: Arc<Reporter>,
     side: Option<Side>,
-    silence_limit: Duration,
+    health: Health,
     controls: mpsc::Receiver<(Instant, Control)>,
     receiver: Receiver,
     rate: u32,
@@ -27,7 +26,6 @@ pub struct Channel {
     is_keyed: bool,
     last_ended: Option<Instant>,
     last_overrun: Option<Instant>,
-    last_clipped: Option<Instant>,
 }
 
 impl Channel {
@@ -39,7 +37,10 @@ impl Channel {
         Self {
             reporter,
             side: config.side,
-            silence_limit: config.silence_limit,
+            health: Health::new(
+                config.silence_limit,
+                "the donor's power, channel, volume and audio cable",
+            ),
             controls,
             receiver: Receiver::new(config.receiver_settings()),
             rate: SAMPLE_RATE,
@@ -48,7 +49,6 @@ impl Channel {
             is_keyed: false,
             last_ended: None,
             last_overrun: None,
-            last_clipped: None,
         }
     }
 
@@ -75,7 +75,7 @@ impl Channel {
             self.note_gap();
         }
         self.pass_on(now);
-        self.set_keyed(self.receiver.keyed_since().is_some());
+        self.reporter.report_keying(&mut self.is_keyed, self.receiver.keyed_since().is_some());
         if let Some(samples) = self.receiver.draft() {
             self.reporter.send(|channel| Report::Draft { channel, samples });
         }
@@ -110,7 +110,7 @@ impl Channel {
         }
         self.receiver.finish();
         self.pass_on(Instant::now());
-        self.set_keyed(false);
+        self.reporter.report_keying(&mut self.is_keyed, false);
         self.reporter.update(|status| status.busy = false);
     }
 
@@ -153,46 +153,19 @@ impl Channel {
         }
     }
 
-    fn set_keyed(&mut self, is_keyed: bool) {
-        match (std::mem::replace(&mut self.is_keyed, is_keyed), is_keyed) {
-            (false, true) => self.reporter.send(|channel| Report::Keyed { channel }),
-            (true, false) => self.reporter.send(|channel| Report::Unkeyed { channel }),
-            _ => {}
-        }
-    }
-
     fn check_health(&mut self, now: Instant) {
-        if self.meter.is_clipping() {
-            self.last_clipped = Some(now);
-        }
-        let is_recent = |last: Option<Instant>, shown| last.is_some_and(|last| now < last + shown);
-        let reporter = &self.reporter;
-        reporter.clear(Part::Audio);
-        reporter.raise_while(is_recent(self.last_overrun, OVERRUN_SHOWN), Part::Overrun, || {
+        self.reporter.clear(Part::Audio);
+        let has_overrun = self.last_overrun.is_some_and(|last| now < last + OVERRUN_SHOWN);
+        self.reporter.raise_while(has_overrun, Part::Overrun, || {
             "samples were lost because the machine fell behind: give it less to do, or raise the \
              channel's `period`"
                 .into()
         });
-        reporter.raise_while(
-            self.receiver.quiet_for() >= self.silence_limit,
-            Part::Silence,
-            || {
-                let limit = SignedDuration::try_from(self.silence_limit).unwrap_or_default();
-                format!(
-                    "nothing has been heard for {limit:#}: ask for a radio check, then check the \
-                 donor's power, channel, volume and audio cable"
-                )
-            },
-        );
-        reporter.raise_while(self.receiver.is_stuck(), Part::StuckMicrophone, || {
-            "a microphone or a carrier is stuck open, so other crews may not get through: find \
-             the radio. What it sends is still searched for Code 200"
-                .into()
-        });
-        reporter.raise_while(is_recent(self.last_clipped, CLIPPING_SHOWN), Part::Clipping, || {
-            "the audio is clipping, which harms recognition: turn down the donor's volume or the \
-             input's gain"
-                .into()
-        });
+        let symptoms = Symptoms {
+            quiet_for: self.receiver.quiet_for(),
+            is_stuck: self.receiver.is_stuck(),
+            is_clipping: self.meter.is_clipping(),
+        };
+        self.health.check(symptoms, now, &self.reporter);
     }
 }

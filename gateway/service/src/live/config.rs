@@ -1,5 +1,6 @@
 //! The `[[channel]]` tables of the configuration.
 
+use std::net::IpAddr;
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
@@ -7,9 +8,10 @@ use anyhow::{bail, ensure};
 use code15_asr::audio::Resampler;
 use code15_radio::capture::{Encoding, Format, Side, Source};
 use code15_radio::serial::Protocol;
-use code15_radio::{Settings, dtmf, serial};
+use code15_radio::{Settings, dtmf, rtp, serial};
 use serde::Deserialize;
 
+use super::input::Device;
 use crate::config::interval;
 
 const MAX_CHANNELS: usize = 256;
@@ -23,7 +25,8 @@ const PERIODS: RangeInclusive<Duration> = Duration::from_millis(5)..=Duration::f
 #[serde(deny_unknown_fields)]
 pub struct ChannelConfig {
     pub name: String,
-    pub device: Source,
+    pub device: Device,
+    pub allowed_senders: Option<Vec<IpAddr>>,
     pub side: Option<Side>,
     pub sample_rate: Option<u32>,
     pub sample_format: Option<Encoding>,
@@ -87,10 +90,12 @@ impl ChannelConfig {
             "`name` must be 1 to {LONGEST_NAME} printable characters"
         );
         match (&self.device, self.sample_rate) {
-            (Source::Card(_), _) if self.sample_format.is_some() => {
+            (Device::Rtp(_), _) => self.validate_rtp()?,
+            _ if self.allowed_senders.is_some() => bail!("`allowed_senders` is only for RTP"),
+            (Device::Samples(Source::Card(_)), _) if self.sample_format.is_some() => {
                 bail!("`sample_format` is only for stdin and UDP: a sound card states its own")
             }
-            (Source::Stdin | Source::Udp(_), None) => {
+            (Device::Samples(Source::Stdin | Source::Udp(_)), None) => {
                 bail!("raw samples need `sample_rate`, such as sample_rate = 16000")
             }
             (_, Some(rate)) if !Resampler::RATES.contains(&rate) => {
@@ -104,6 +109,25 @@ impl ChannelConfig {
         serial.map_err(|problem| anyhow::anyhow!("`serial`: {problem}"))
     }
 
+    fn validate_rtp(&self) -> anyhow::Result<()> {
+        ensure!(
+            self.side.is_none()
+                && self.sample_format.is_none()
+                && self.sample_rate.is_none_or(|rate| rate == rtp::SAMPLE_RATE),
+            "RTP is G.711 in mono at 8000 Hz: leave out `side`, `sample_format` and `sample_rate`"
+        );
+        ensure!(
+            self.serial.is_none(),
+            "`serial` cannot be used with RTP, whose delay could give one radio's ID to another's \
+             speech"
+        );
+        ensure!(
+            !self.allowed_senders.as_ref().is_some_and(Vec::is_empty),
+            "`allowed_senders` is empty, so nothing would be heard: leave it out to allow any sender"
+        );
+        Ok(())
+    }
+
     fn validate_beside(&self, other: &Self) -> anyhow::Result<()> {
         let name = &other.name;
         ensure!(self.name != *name, "`name`: there is a channel {name:?} already");
@@ -112,6 +136,10 @@ impl ChannelConfig {
             ensure!(*port != theirs.settings.port, "`serial`: {name:?} has {port} already");
         }
         if self.device == other.device {
+            ensure!(
+                !matches!(self.device, Device::Rtp(_)),
+                "`device`: {name:?} has it already. Give each RTP channel a port of its own"
+            );
             ensure!(
                 self.side.is_some() && other.side.is_some() && self.side != other.side,
                 "`device`: {name:?} has it already. To share it, give one side = \"left\" and the \

@@ -6,7 +6,6 @@ use std::time::{Duration, Instant};
 use code15_radio::capture::{Capture, Format, Source};
 use tokio::sync::watch;
 
-use super::ChannelConfig;
 use super::channel::Channel;
 use super::status::Part;
 
@@ -31,8 +30,12 @@ pub struct Listener {
 }
 
 impl Listener {
-    pub fn new(config: &ChannelConfig, channel: Channel, running: watch::Receiver<()>) -> Self {
-        let (source, format) = (config.device.clone(), config.format());
+    pub fn new(
+        source: Source,
+        format: Format,
+        channel: Channel,
+        running: watch::Receiver<()>,
+    ) -> Self {
         Self { source, channels: vec![channel], format, running, retry: FIRST_RETRY }
     }
 

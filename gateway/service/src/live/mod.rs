@@ -2,14 +2,18 @@
 //!
 //! Each audio device has a thread ([`listener`]) that feeds one or two [`channel`]s, and each
 //! serial port has another ([`control_port`]). Neither waits for anything but its own radio, so
-//! an emergency gets through however busy the rest of the gateway is.
+//! an emergency gets through however busy the rest of the gateway is. An [`rtp_channel`] has one
+//! thread for everything.
 
 mod channel;
 mod config;
 mod control_port;
 mod devices;
 mod doctor;
+mod health;
+mod input;
 mod listener;
+mod rtp_channel;
 mod status;
 
 use std::process::ExitCode;
@@ -22,7 +26,9 @@ use tokio::sync::watch;
 
 use channel::Channel;
 pub use config::{ChannelConfig, validate};
+use input::Device;
 use listener::Listener;
+use rtp_channel::RtpChannel;
 use status::Reporter;
 pub use status::{ChannelStatus, Meters};
 
@@ -112,18 +118,31 @@ pub fn start(
     let mut listeners: Vec<Listener> = Vec::new();
     for config in configs {
         let reporter = Arc::new(Reporter::new(&config.name, report.clone()));
+        reporters.push(reporter.clone());
+        let source = match &config.device {
+            Device::Samples(source) => source,
+            &Device::Rtp(address) => {
+                let channel = RtpChannel::new(address, config, reporter, running.subscribe());
+                spawn(format!("rtp {}", config.name), Box::new(|| channel.run()))?;
+                continue;
+            }
+        };
         let (controls, received) = mpsc::channel();
         if let Some(serial) = &config.serial {
             let work =
                 control_port::prepare(serial, reporter.clone(), controls, running.subscribe())?;
             spawn(format!("serial {}", config.name), Box::new(work))?;
         }
-        let channel = Channel::new(config, reporter.clone(), received);
-        match listeners.iter_mut().find(|listener| listener.source == config.device) {
+        let channel = Channel::new(config, reporter, received);
+        match listeners.iter_mut().find(|listener| listener.source == *source) {
             Some(listener) => listener.channels.push(channel),
-            None => listeners.push(Listener::new(config, channel, running.subscribe())),
+            None => listeners.push(Listener::new(
+                source.clone(),
+                config.format(),
+                channel,
+                running.subscribe(),
+            )),
         }
-        reporters.push(reporter);
     }
     for (number, listener) in (1..).zip(listeners) {
         spawn(format!("audio {number}"), Box::new(|| listener.run()))?;

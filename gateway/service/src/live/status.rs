@@ -22,6 +22,11 @@ pub enum Part {
     Silence,
     StuckMicrophone,
     Clipping,
+    RtpSender,
+    RtpFormat,
+    PacketLoss,
+    CutShort,
+    Overlap,
 }
 
 impl Part {
@@ -34,12 +39,17 @@ impl Part {
             Self::Silence => "silence",
             Self::StuckMicrophone => "stuck_microphone",
             Self::Clipping => "clipping",
+            Self::RtpSender => "rtp_sender",
+            Self::RtpFormat => "rtp_format",
+            Self::PacketLoss => "packet_loss",
+            Self::CutShort => "cut_short",
+            Self::Overlap => "overlap",
         };
         format!("{part}:{channel}")
     }
 
     fn is_deafness(self) -> bool {
-        !matches!(self, Self::StuckMicrophone | Self::Clipping)
+        !matches!(self, Self::StuckMicrophone | Self::Clipping | Self::Overlap)
     }
 }
 
@@ -115,6 +125,15 @@ impl Reporter {
     /// Sends the report that `with_name` makes from the channel's name.
     pub fn send(&self, with_name: impl FnOnce(String) -> Report) {
         (self.report)(with_name(self.name.clone()));
+    }
+
+    /// Reports a change from `was_keyed`, and keeps the new state there.
+    pub fn report_keying(&self, was_keyed: &mut bool, is_keyed: bool) {
+        match (std::mem::replace(was_keyed, is_keyed), is_keyed) {
+            (false, true) => self.send(|channel| Report::Keyed { channel }),
+            (true, false) => self.send(|channel| Report::Unkeyed { channel }),
+            _ => {}
+        }
     }
 
     pub fn update(&self, change: impl FnOnce(&mut ChannelStatus)) {

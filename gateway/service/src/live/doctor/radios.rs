@@ -9,6 +9,7 @@ use code15_radio::capture::{Card, Source};
 use code15_radio::serial::Options;
 
 use super::Findings;
+use crate::live::input::Device;
 use crate::live::status::Part;
 use crate::live::{self, ChannelConfig, ChannelStatus, Report};
 
@@ -33,7 +34,9 @@ pub fn check(channels: &[ChannelConfig], period: Duration, findings: &mut Findin
              from `code15 devices`",
         );
     }
-    if channels.iter().any(|c| c.device == Source::Stdin) && std::io::stdin().is_terminal() {
+    if channels.iter().any(|c| c.device == Device::Samples(Source::Stdin))
+        && std::io::stdin().is_terminal()
+    {
         findings.note("A channel reads standard input: pipe its samples into this command too.");
     }
     findings.note(format_args!("Listening for {period:?}. Transmit now to check the level."));
@@ -118,13 +121,17 @@ impl Trial {
     fn judge(&self, config: &ChannelConfig, findings: &mut Findings) {
         let audio = Part::Audio.of(&config.name);
         match self.faults.get(&audio) {
+            Some(None) if matches!(config.device, Device::Rtp(_)) => {
+                self.judge_rtp(config, findings)
+            }
             Some(None) => findings.ok(&audio, format_args!("{} gives samples", config.device)),
             Some(Some(trouble)) => findings.fail(&audio, trouble),
             None => {
                 findings.fail(&audio, format_args!("{} hangs: plug it in again", config.device))
             }
         }
-        if matches!(&config.device, Source::Card(name) if Card::is_numbered(name)) {
+        if matches!(&config.device, Device::Samples(Source::Card(name)) if Card::is_numbered(name))
+        {
             let remedy = "use its name from `code15 devices`";
             findings
                 .warn(&audio, format_args!("a card's number can change at a restart: {remedy}"));
@@ -138,6 +145,26 @@ impl Trial {
         }
         if let Some(options) = &config.serial {
             self.judge_link(&Part::Serial.of(&config.name), options, findings);
+        }
+    }
+
+    /// Its port is open. A sender may have nothing to send until somebody transmits.
+    fn judge_rtp(&self, config: &ChannelConfig, findings: &mut Findings) {
+        let (audio, port) = (Part::Audio.of(&config.name), &config.device);
+        if self.heard.contains_key(&config.name) {
+            findings.ok(&audio, format_args!("{port} receives G.711"));
+        } else {
+            let remedy = "run this again while a radio transmits. If there is still none, check \
+                          the sender's destination and the firewall";
+            findings.warn(&audio, format_args!("{port} is open, but no audio came: {remedy}"));
+        }
+        for part in live::rtp_channel::PARTS {
+            let check = part.of(&config.name);
+            match (self.faults.get(&check), part) {
+                (Some(Some(why)), Part::RtpSender | Part::RtpFormat) => findings.fail(&check, why),
+                (Some(Some(why)), _) => findings.warn(&check, why),
+                _ => {}
+            }
         }
     }
 
@@ -170,7 +197,7 @@ impl Heard {
     fn judge(&self, config: &ChannelConfig, findings: &mut Findings) {
         let check = &format!("level:{}", config.name);
         let usual_speeds = 1.0 / RATE_TOLERANCE..RATE_TOLERANCE;
-        if !matches!(config.device, Source::Card(_))
+        if matches!(config.device, Device::Samples(Source::Stdin | Source::Udp(_)))
             && let Some(speed) = self.speed.filter(|speed| !usual_speeds.contains(speed))
         {
             findings.warn(

@@ -1,0 +1,45 @@
+//! DTMF keys that a sender takes out of the audio, and sends as telephone events (RFC 4733).
+
+use std::time::{Duration, Instant};
+
+use super::talk::emergencies_in;
+use crate::{SAMPLE_RATE, Settings, Signal, dtmf};
+
+/// A sequence has ended when no key has sounded for this long.
+pub(super) const KEYS_END: Duration = Duration::from_millis(350);
+
+/// More than any pattern has.
+const MOST_KEYS: usize = 25;
+
+#[derive(Default)]
+pub(super) struct Dialling {
+    keys: String,
+    /// Every packet of one press has the timestamp of its start.
+    press: Option<u32>,
+    last_key: Option<Instant>,
+}
+
+impl Dialling {
+    pub fn hear(&mut self, key: char, timestamp: u32, arrived: Instant) {
+        if self.press.replace(timestamp) != Some(timestamp) && self.keys.len() < MOST_KEYS {
+            self.keys.push(key);
+        }
+        self.last_key = Some(arrived);
+    }
+
+    pub fn last_key(&self) -> Option<Instant> {
+        self.last_key
+    }
+
+    /// The emergency in a sequence that has ended by `now`, and when it ended.
+    pub fn take_emergency(
+        &mut self,
+        now: Instant,
+        settings: &Settings,
+    ) -> Option<(Instant, Signal)> {
+        let ended = self.last_key.take_if(|last| now >= *last + KEYS_END)?;
+        // As tones again, so that one decoder says what keys mean.
+        let tones = dtmf::to_audio(&std::mem::take(&mut self.keys), SAMPLE_RATE);
+        Some((ended, emergencies_in(&tones, settings.dtmf_emergency.clone()).next()?))
+    }
+}
