@@ -2,6 +2,7 @@
 //! the serial port, raw samples by pipe and UDP, and RTP.
 
 mod audio_server;
+mod captures;
 mod raw_samples;
 mod rtp;
 mod rtp_sender;

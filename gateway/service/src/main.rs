@@ -6,6 +6,7 @@ mod terminal;
 mod admin;
 mod api;
 mod call;
+mod capture;
 mod config;
 mod console;
 mod engine;

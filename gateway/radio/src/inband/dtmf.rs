@@ -57,6 +57,12 @@ impl TryFrom<String> for Pattern {
     }
 }
 
+impl std::fmt::Display for Pattern {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
 impl Pattern {
     /// The keys that stand for the radio's number, if the whole sequence fits.
     fn number_in(&self, keys: &str) -> Option<String> {

@@ -10,6 +10,7 @@ use code15_radio::{Control, Receiver, Reception};
 use super::health::{Health, Symptoms};
 use super::status::{Part, Reporter};
 use super::{ChannelConfig, Report};
+use crate::capture::Entry;
 
 /// How long the fault stays up after the last overrun, so that it does not flicker.
 const OVERRUN_SHOWN: Duration = Duration::from_secs(10);
@@ -96,6 +97,7 @@ impl Channel {
 
     /// Some audio is missing here, so the speech around it must not be taken as whole.
     pub fn note_gap(&mut self) {
+        self.reporter.record(Instant::now(), || Entry::AudioLost);
         self.receiver.handle(Control::AudioLost);
     }
 
@@ -104,26 +106,27 @@ impl Channel {
         let fresh = Resampler::new(self.rate).expect("this rate was accepted before");
         let mut rest = Vec::new();
         std::mem::replace(&mut self.resampler, fresh).finish(&mut rest);
-        self.receiver.push(&rest);
+        self.push_with_controls(&rest, Instant::now());
         if self.receiver.is_in_mid_speech() {
             self.note_gap();
         }
+        self.reporter.record(Instant::now(), || Entry::AudioStopped);
         self.receiver.finish();
         self.pass_on(Instant::now());
         self.reporter.report_keying(&mut self.is_keyed, false);
         self.reporter.update(|status| status.busy = false);
     }
 
-    /// `audio` ends at `now`. After a delay it is long, and each control belongs at its own place.
-    fn push_with_controls(&mut self, mut audio: &[f32], now: Instant) {
-        for (at, control) in self.controls.try_iter() {
-            let later = (now.duration_since(at).as_secs_f32() * SAMPLE_RATE as f32) as usize;
-            let (before, after) = audio.split_at(audio.len().saturating_sub(later));
-            self.receiver.push(before);
-            self.receiver.handle(control);
-            audio = after;
+    /// `audio` ends at `now`.
+    fn push_with_controls(&mut self, audio: &[f32], now: Instant) {
+        let ages = self.controls.try_iter().map(|(at, control)| (now.duration_since(at), control));
+        let mut ages = ages.peekable();
+        // Even with no audio, a capture must show that the controls took effect here.
+        let is_news = ages.peek().is_some() || !audio.is_empty();
+        push_with_controls(&mut self.receiver, audio, ages);
+        if is_news {
+            self.reporter.record(now, || Entry::Audio { samples: audio.to_vec() });
         }
-        self.receiver.push(audio);
     }
 
     /// Times are counted back from `now`, because a sound card's clock drifts from the gateway's.
@@ -168,4 +171,21 @@ impl Channel {
         };
         self.health.check(symptoms, now, &self.reporter);
     }
+}
+
+/// Each control comes with how long before the end of `audio` it arrived. After a delay the audio
+/// is long, and each belongs at its own place in it.
+pub fn push_with_controls(
+    receiver: &mut Receiver,
+    mut audio: &[f32],
+    controls: impl Iterator<Item = (Duration, Control)>,
+) {
+    for (age, control) in controls {
+        let later = (age.as_secs_f32() * SAMPLE_RATE as f32) as usize;
+        let (before, after) = audio.split_at(audio.len().saturating_sub(later));
+        receiver.push(before);
+        receiver.handle(control);
+        audio = after;
+    }
+    receiver.push(audio);
 }

@@ -18,7 +18,7 @@ const MAX_CHANNELS: usize = 256;
 const LONGEST_NAME: usize = 64;
 
 /// Less would cut a reply at its commas, and more would join a question to its answer.
-const HANGS: RangeInclusive<Duration> = Duration::from_millis(500)..=Duration::from_secs(5);
+pub const HANGS: RangeInclusive<Duration> = Duration::from_millis(500)..=Duration::from_secs(5);
 const PERIODS: RangeInclusive<Duration> = Duration::from_millis(5)..=Duration::from_millis(250);
 
 #[derive(Debug, Clone, Deserialize)]
@@ -69,7 +69,7 @@ impl ChannelConfig {
         }
     }
 
-    pub(super) fn receiver_settings(&self) -> Settings {
+    pub fn receiver_settings(&self) -> Settings {
         // A Kenwood radio prints the end ID after the carrier has gone.
         let is_end_id_late =
             self.serial.as_ref().is_some_and(|s| s.settings.protocol == Protocol::Kenwood);

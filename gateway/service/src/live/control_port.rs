@@ -3,12 +3,14 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use code15_radio::serial::{self, Event};
+use code15_phrasebook::RadioId;
+use code15_radio::serial::{self, Event, Traffic};
 use code15_radio::{Control, Signal, SignalKind};
 use tokio::sync::watch;
 
 use super::Report;
 use super::status::{Part, Reporter};
+use crate::capture::Entry;
 
 /// Returns the thread's work. It has a runtime to itself, because USB adapters block in opening,
 /// in closing and in reading their modem lines.
@@ -31,6 +33,10 @@ pub fn prepare(
     })
 }
 
+pub fn serial_emergency(radio_id: Option<RadioId>, protocol: &'static str, raw: String) -> Signal {
+    Signal { at: Duration::ZERO, kind: SignalKind::Emergency, radio_id, protocol, raw }
+}
+
 struct ControlPort {
     reporter: Arc<Reporter>,
     controls: mpsc::Sender<(Instant, Control)>,
@@ -41,11 +47,16 @@ impl serial::Owner for ControlPort {
     fn report(&mut self, event: Event) {
         let reporter = &self.reporter;
         match event {
-            Event::Control(control) => _ = self.controls.send((Instant::now(), control)),
+            Event::Control(control) => {
+                let now = Instant::now();
+                if control == Control::BusyUnknown {
+                    reporter.record(now, || Entry::LinkLost);
+                }
+                let _ = self.controls.send((now, control));
+            }
             // Not by way of the audio thread, which may be the part that has failed.
             Event::Emergency { radio_id, protocol, raw } => {
-                let kind = SignalKind::Emergency;
-                let signal = Signal { at: Duration::ZERO, kind, radio_id, protocol, raw };
+                let signal = serial_emergency(radio_id, protocol, raw);
                 reporter.send(|channel| Report::Signal { channel, at: Instant::now(), signal });
             }
             Event::Up => {
@@ -63,6 +74,17 @@ impl serial::Owner for ControlPort {
                 }
             },
         }
+    }
+
+    fn observe(&mut self, traffic: Traffic) {
+        let entry = match traffic {
+            Traffic::Opened => Entry::PortOpened,
+            Traffic::Received(bytes) => Entry::Received { bytes: bytes.into() },
+            Traffic::Sent(bytes) => Entry::Sent { bytes: bytes.into() },
+            Traffic::Level(pin, high) => Entry::Level { pin, high },
+            _ => return,
+        };
+        self.reporter.record(Instant::now(), || entry);
     }
 
     fn take_probe_request(&mut self) -> bool {

@@ -24,8 +24,11 @@ use std::time::{Duration, Instant};
 use code15_radio::{Signal, Transmission};
 use tokio::sync::watch;
 
+use crate::capture::Tap;
 use channel::Channel;
-pub use config::{ChannelConfig, validate};
+pub use channel::push_with_controls;
+pub use config::{ChannelConfig, HANGS, validate};
+pub use control_port::serial_emergency;
 use input::Device;
 use listener::Listener;
 use rtp_channel::RtpChannel;
@@ -102,6 +105,15 @@ pub fn start(
     configs: &[ChannelConfig],
     report: impl Fn(Report) + Send + Sync + 'static,
 ) -> anyhow::Result<Channels> {
+    start_with_tap(configs, None, report)
+}
+
+/// Like [`start`], and what the inputs of the tap's channel give goes to the tap too.
+fn start_with_tap(
+    configs: &[ChannelConfig],
+    tap: Option<&Tap>,
+    report: impl Fn(Report) + Send + Sync + 'static,
+) -> anyhow::Result<Channels> {
     validate(configs)?;
     let report = Arc::new(report);
     let (running, _) = watch::channel(());
@@ -117,7 +129,8 @@ pub fn start(
     let mut reporters = Vec::new();
     let mut listeners: Vec<Listener> = Vec::new();
     for config in configs {
-        let reporter = Arc::new(Reporter::new(&config.name, report.clone()));
+        let tap = tap.filter(|tap| tap.channel == config.name).cloned();
+        let reporter = Arc::new(Reporter::new(&config.name, report.clone(), tap));
         reporters.push(reporter.clone());
         let source = match &config.device {
             Device::Samples(source) => source,

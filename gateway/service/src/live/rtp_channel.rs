@@ -14,6 +14,7 @@ use tokio::sync::watch;
 use super::health::{Health, Symptoms};
 use super::status::{Part, Reporter};
 use super::{ChannelConfig, Report};
+use crate::capture::Entry;
 
 const TICK: Duration = Duration::from_millis(10);
 const RETRY: Duration = Duration::from_millis(500);
@@ -91,13 +92,14 @@ impl RtpChannel {
     fn listen(&mut self, socket: &UdpSocket) -> std::io::Result<()> {
         let allowed_senders = self.config.allowed_senders.clone();
         let mut feed = Feed::new(self.config.receiver_settings(), allowed_senders, Instant::now());
+        self.reporter.record(Instant::now(), || Entry::RtpOpened);
         let mut datagram = vec![0; LARGEST_DATAGRAM];
         // A stream stops between transmissions, so an open port is all that can be asked.
         self.reporter.clear(Part::Audio);
         loop {
             // Asked before reading, so that the last packets are heard.
             let (is_running, now) = (self.is_running(), Instant::now());
-            let is_drained = read_into(&mut feed, socket, &mut datagram);
+            let is_drained = read_into(&mut feed, socket, &mut datagram, &self.reporter);
             if !is_running || is_drained.is_err() {
                 feed.finish(now);
                 self.pass_on(&mut feed, now);
@@ -199,10 +201,19 @@ impl RtpChannel {
 }
 
 /// Says whether the socket is now empty.
-fn read_into(feed: &mut Feed, socket: &UdpSocket, datagram: &mut [u8]) -> std::io::Result<bool> {
+fn read_into(
+    feed: &mut Feed,
+    socket: &UdpSocket,
+    datagram: &mut [u8],
+    reporter: &Reporter,
+) -> std::io::Result<bool> {
     for _ in 0..DATAGRAMS_AT_ONCE {
         match socket.recv_from(datagram) {
-            Ok((count, from)) => feed.handle_datagram(from, &datagram[..count], Instant::now()),
+            Ok((count, from)) => {
+                let (bytes, now) = (&datagram[..count], Instant::now());
+                reporter.record(now, || Entry::Datagram { from, bytes: bytes.into() });
+                feed.handle_datagram(from, bytes, now);
+            }
             Err(cause) if cause.kind() == ErrorKind::WouldBlock => return Ok(true),
             Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
             Err(cause) => return Err(cause),

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 use super::Report;
+use crate::capture::{Entry, Tap};
 
 const SILENCE_DB: f32 = -120.0;
 
@@ -93,6 +94,7 @@ impl Meters {
 pub struct Reporter {
     name: String,
     report: Arc<dyn Fn(Report) + Send + Sync>,
+    tap: Option<Tap>,
     state: Mutex<State>,
 }
 
@@ -104,7 +106,7 @@ struct State {
 }
 
 impl Reporter {
-    pub fn new(name: &str, report: Arc<dyn Fn(Report) + Send + Sync>) -> Self {
+    pub fn new(name: &str, report: Arc<dyn Fn(Report) + Send + Sync>, tap: Option<Tap>) -> Self {
         let status = ChannelStatus {
             name: name.into(),
             level_db: SILENCE_DB,
@@ -115,7 +117,14 @@ impl Reporter {
             received_seconds: 0.0,
         };
         let state = State { status, faults: [].into(), probe_requested: None };
-        Self { name: name.into(), report, state: Mutex::new(state) }
+        Self { name: name.into(), report, tap, state: Mutex::new(state) }
+    }
+
+    /// Adds to the capture, if one is being recorded.
+    pub fn record(&self, at: Instant, entry: impl FnOnce() -> Entry) {
+        if let Some(tap) = &self.tap {
+            tap.record(at, entry());
+        }
     }
 
     pub fn take_probe_request(&self) -> bool {
@@ -124,7 +133,14 @@ impl Reporter {
 
     /// Sends the report that `with_name` makes from the channel's name.
     pub fn send(&self, with_name: impl FnOnce(String) -> Report) {
-        (self.report)(with_name(self.name.clone()));
+        let report = with_name(self.name.clone());
+        if let Report::Fault { part, detail } = &report {
+            self.record(Instant::now(), || Entry::Fault {
+                part: part.clone(),
+                message: detail.clone(),
+            });
+        }
+        (self.report)(report);
     }
 
     /// Reports a change from `was_keyed`, and keeps the new state there.

@@ -1,5 +1,6 @@
 //! `code15 replay`: recordings and scenarios through the whole pipeline.
 
+mod capture;
 mod cue;
 mod folder;
 mod player;
@@ -14,8 +15,10 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 
+use crate::capture::is_capture;
 use crate::config::Config;
 use crate::pipeline::ProfileArgs;
+use capture::Capture;
 use cue::{Cues, Recorded, is_scenario};
 use folder::Folder;
 use player::Player;
@@ -25,7 +28,7 @@ const DEFAULT_CHANNEL: &str = "radio";
 
 #[derive(clap::Args)]
 pub struct ReplayArgs {
-    /// A recording, a folder of recordings, or a scenario (.jsonl)
+    /// A recording, a folder of recordings, a scenario (.jsonl), or a capture from `doctor --record`
     input: PathBuf,
     /// The units, their radio IDs and their call signs
     #[arg(long, value_name = "CSV", required_unless_present = "config")]
@@ -61,13 +64,20 @@ impl ReplayArgs {
             .then(|| Folder::open(&self.input, &config.talkgroups))
             .transpose()?;
         let recorded_start = folder.as_ref().and_then(Folder::started);
-        let known_start = recorded_start.or(self.start.as_ref().map(ZonedDateTime::timestamp));
+        let given_start = self.start.as_ref().map(ZonedDateTime::timestamp);
+        let capture =
+            is_capture(&self.input).then(|| Capture::open(&self.input, given_start)).transpose()?;
+        let captured_start = capture.as_ref().map(|capture| capture.start);
+        let known_start = recorded_start.or(captured_start).or(given_start);
         let start = known_start.unwrap_or(Timestamp::from_second(Timestamp::now().as_second())?);
         let zone =
             self.start.as_ref().map_or_else(TimeZone::system, |start| start.time_zone().clone());
         let times = known_start.map_or(Times::Since(start), |_| Times::OfDay(zone));
         let mut player = Player::new(&config, Screen::new((!self.json).then_some(times)))?;
-        let cues = open_with_progress(&self.input, folder, start, &player)?;
+        let cues = match capture {
+            Some(capture) => Box::new(capture),
+            None => open_with_progress(&self.input, folder, start, &player)?,
+        };
         if let Some(data) = &self.data {
             player.store_in(data)?;
         }

@@ -1,7 +1,8 @@
-//! `code15 doctor`: tries each thing that the gateway needs, and changes nothing.
+//! `code15 doctor`: tries each thing that the gateway needs, and changes none of them.
 
 mod machine;
 mod radios;
+mod recording;
 
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -13,6 +14,10 @@ use serde_json::json;
 
 use crate::config::ConfigArgs;
 use crate::terminal::printable;
+use recording::{RecordArgs, Recording};
+
+const CHECK_SECONDS: u64 = 5;
+const CAPTURE_SECONDS: u64 = 60;
 
 #[derive(clap::Args)]
 pub struct DoctorArgs {
@@ -24,9 +29,11 @@ pub struct DoctorArgs {
     /// The speech model to check, in place of the configuration's
     #[arg(long, value_name = "NAME_OR_PATH")]
     model: Option<String>,
-    /// How long to listen to the radios. Transmit meanwhile, to check the level
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..=600))]
-    seconds: u64,
+    /// How long to listen to the radios. Transmit meanwhile, to check the level [default: 5, or 60 with --record]
+    #[arg(long, value_parser = clap::value_parser!(u64).range(1..=600))]
+    seconds: Option<u64>,
+    #[command(flatten)]
+    capture: RecordArgs,
     /// Print JSON Lines, a line for each check
     #[arg(long)]
     json: bool,
@@ -58,7 +65,15 @@ impl DoctorArgs {
         let model = self.model.as_deref().or(configured).unwrap_or(code15_asr::models::DEFAULT);
         machine::check_model(model, &mut findings);
         if let Some(config) = config {
-            radios::check(&config.channels, Duration::from_secs(self.seconds), &mut findings);
+            let usual = if self.capture.record.is_some() { CAPTURE_SECONDS } else { CHECK_SECONDS };
+            let period = Duration::from_secs(self.seconds.unwrap_or(usual));
+            match self.capture.start(&config.channels) {
+                Ok(mut recording) => {
+                    radios::check(&config.channels, period, recording.as_mut(), &mut findings);
+                    recording.into_iter().for_each(|recording| recording.finish(&mut findings));
+                }
+                Err(error) => Recording::report_failure(&error, &mut findings),
+            }
         }
         findings.sum_up()
     }

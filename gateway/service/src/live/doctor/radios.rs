@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use code15_radio::capture::{Card, Source};
 use code15_radio::serial::Options;
 
-use super::Findings;
+use super::{Findings, Recording};
 use crate::live::input::Device;
 use crate::live::status::Part;
 use crate::live::{self, ChannelConfig, ChannelStatus, Report};
@@ -26,7 +26,12 @@ const QUIET_SPEECH_DB: f32 = -45.0;
 const RATE_TOLERANCE: f64 = 1.3;
 const RATE_MEASURED_OVER: Duration = Duration::from_secs(3);
 
-pub fn check(channels: &[ChannelConfig], period: Duration, findings: &mut Findings) {
+pub fn check(
+    channels: &[ChannelConfig],
+    period: Duration,
+    recording: Option<&mut Recording>,
+    findings: &mut Findings,
+) {
     if channels.is_empty() {
         return findings.warn(
             "channels",
@@ -40,7 +45,7 @@ pub fn check(channels: &[ChannelConfig], period: Duration, findings: &mut Findin
         findings.note("A channel reads standard input: pipe its samples into this command too.");
     }
     findings.note(format_args!("Listening for {period:?}. Transmit now to check the level."));
-    match Trial::run(channels, period) {
+    match Trial::run(channels, period, recording) {
         Ok(trial) => channels.iter().for_each(|channel| trial.judge(channel, findings)),
         Err(error) => findings.fail("channels", format_args!("{error:#}")),
     }
@@ -65,15 +70,21 @@ struct Heard {
 }
 
 impl Trial {
-    fn run(configs: &[ChannelConfig], period: Duration) -> anyhow::Result<Self> {
+    fn run(
+        configs: &[ChannelConfig],
+        period: Duration,
+        mut recording: Option<&mut Recording>,
+    ) -> anyhow::Result<Self> {
         let (sender, reports) = mpsc::channel();
-        let channels = live::start(configs, move |report| _ = sender.send(report))?;
+        let tap = recording.as_ref().map(|recording| &recording.tap);
+        let channels = live::start_with_tap(configs, tap, move |report| _ = sender.send(report))?;
         let (meters, started, mut trial) = (channels.meters(), Instant::now(), Self::default());
         while started.elapsed() < period
             || !configs.iter().all(|config| trial.knows(config))
                 && started.elapsed() < VERDICT_LIMIT
         {
             std::thread::sleep(METER_EVERY);
+            recording.iter_mut().for_each(|recording| recording.writer.catch_up());
             reports.try_iter().for_each(|report| trial.note(report));
             meters.read().into_iter().for_each(|status| trial.measure(status));
         }
