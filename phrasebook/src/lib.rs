@@ -29,7 +29,7 @@ mod words;
 
 pub use heard::{Heard, Proof, Speaker, Withdrawal};
 pub use phrases::{Phrasebook, PhrasebookError};
-pub use radio_id::{RadioId, RadioIdError};
+pub use radio_id::{Notation, RadioId, RadioIdError};
 pub use reading::{Claim, ClaimKind, Reading, Support};
 pub use roster::{Level, Role, Roster, RosterError, Unit};
 pub use text::{TextError, decode_text};

@@ -79,3 +79,28 @@ fn a_bad_roster_names_its_fault() {
         assert!(refusal(csv).contains(cause), "{cause}: {}", refusal(csv));
     }
 }
+
+#[test]
+fn an_id_that_states_its_notation_is_found_in_either() {
+    let csv = b"unit,radio_id\nMedic 21,dec:33\nMedic 31,dec:21\nMedic 4,0x0100\nMedic 5,0050\n";
+    let roster = Roster::from_csv(csv).unwrap();
+    let unit = |id| roster.by_radio(&id).map(|unit| unit.name.as_str());
+    assert_eq!(unit(RadioId::mdc(0x21)), Some("Medic 21"));
+    assert_eq!(unit(RadioId::decimal(21)), Some("Medic 31"));
+    assert_eq!(unit(RadioId::mdc(0x33)), None);
+    assert_eq!(unit(RadioId::decimal(256)), Some("Medic 4"));
+    assert_eq!(unit(RadioId::decimal(100)), None);
+    assert_eq!([unit(RadioId::decimal(50)), unit(RadioId::mdc(0x50))], [Some("Medic 5"); 2]);
+    assert_eq!(roster.warnings(), [""; 0]);
+}
+
+#[test]
+fn two_ids_that_may_be_one_radio_are_warned_of() {
+    let warnings = |rows: &str| {
+        Roster::from_csv(format!("unit,radio_id\n{rows}").as_bytes()).unwrap().warnings()
+    };
+    let [warning] = &warnings("Medic 21,33\nMedic 31,21\n")[..] else { panic!("not one warning") };
+    assert!(warning.contains("21 of Medic 31") && warning.contains("33 of Medic 21"), "{warning}");
+    assert!(warnings("Medic 15,0015\nMedic 21,0021\n").is_empty());
+    assert!(warnings("Medic 21,33 0021\n").is_empty());
+}

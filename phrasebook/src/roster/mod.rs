@@ -1,5 +1,6 @@
 //! The units on the channel: their call signs and their radios.
 
+mod radios;
 mod spreadsheet;
 
 use crate::words::{Word, words};
@@ -19,7 +20,7 @@ const MAX_SPOKEN_FORMS: usize = 16;
 #[serde(deny_unknown_fields)]
 pub struct Unit {
     pub name: String,
-    #[serde(default)]
+    #[serde(default, serialize_with = "radios::with_notation")]
     pub radio_ids: Vec<RadioId>,
     #[serde(default)]
     pub role: Role,
@@ -148,10 +149,6 @@ impl Roster {
         let by_call_sign = || self.0.by_call_sign.get(&key(&words(name)));
         let place = self.0.by_name.get(name).or_else(by_call_sign)?;
         Some(&self.0.units[*place])
-    }
-
-    pub fn by_radio(&self, id: &RadioId) -> Option<&Unit> {
-        self.0.by_radio.get(id).map(|&place| &self.0.units[place])
     }
 
     /// The call signs that start at `words[at]`, and where each ends.

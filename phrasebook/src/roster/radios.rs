@@ -1,0 +1,57 @@
+//! Which unit a radio belongs to, whichever notation its ID is in.
+
+use serde::Serializer;
+
+use super::{Roster, Unit};
+use crate::{Notation, RadioId};
+
+impl Roster {
+    pub fn by_radio(&self, id: &RadioId) -> Option<&Unit> {
+        self.listing(id).map(|(_, place)| &self.0.units[place])
+    }
+
+    /// That radio's ID as the roster writes it.
+    pub fn listed_as(&self, id: &RadioId) -> Option<&RadioId> {
+        self.listing(id).map(|(listed, _)| listed)
+    }
+
+    /// An entry that states its notation goes before one that only has the same digits.
+    fn listing(&self, id: &RadioId) -> Option<(&RadioId, usize)> {
+        let entry = |id: &RadioId| {
+            let (listed, place) = self.0.by_radio.get_key_value(id)?;
+            listed.is_read_like(id).then_some((listed, *place))
+        };
+        let stated = |id: &RadioId| entry(id).filter(|it| it.0.notation() != Notation::Unstated);
+        stated(id).or_else(|| stated(&id.in_other_notation()?)).or_else(|| entry(id))
+    }
+
+    /// What a person should put right, as sentences: IDs of two units that may be one radio.
+    pub fn warnings(&self) -> Vec<String> {
+        let warning = |unit: &Unit, id: &RadioId| {
+            let decimal =
+                id.read_as_hexadecimal().filter(|_| id.notation() != Notation::Decimal)?;
+            let (rival, &place) = self.0.by_radio.get_key_value(&decimal)?;
+            let other = &self.0.units[place].name;
+            // Recorders write no leading zeros, so an ID that has them was not copied from one.
+            let may_be_decimal = match rival.notation() {
+                Notation::Unstated => !rival.as_str().starts_with('0'),
+                stated => stated == Notation::Decimal,
+            };
+            (may_be_decimal && *other != unit.name).then(|| {
+                format!(
+                    "radio ID {id} of {} is ambiguous: in hexadecimal it is the same radio as \
+                     {rival} of {other}. Write an MDC-1200 ID like 0x{id}, and a recorder's \
+                     decimal ID like dec:{rival}",
+                    unit.name
+                )
+            })
+        };
+        let radios = self.units().iter().flat_map(|it| it.radio_ids.iter().map(move |id| (it, id)));
+        radios.filter_map(|(unit, id)| warning(unit, id)).collect()
+    }
+}
+
+/// A unit is stored and sent to workers, and must find the same radios afterwards.
+pub(super) fn with_notation<S: Serializer>(ids: &[RadioId], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(ids.iter().map(RadioId::with_prefix))
+}
