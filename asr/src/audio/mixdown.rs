@@ -10,14 +10,14 @@ use super::Layout;
 const LOOK_AHEAD_SECONDS: usize = 30;
 const MAX_LOOK_AHEAD_SAMPLES: usize = 4_000_000;
 
-const FRAMES_PER_SECOND: usize = 50;
+pub(super) const FRAMES_PER_SECOND: usize = 50;
 
 /// Steady hiss never rises to this multiple of its quiet frames' power; speech and data do.
 const LIVELY_RISE: f64 = 2.5;
 const LIVELY_FRAMES: usize = 3;
 
 /// Channels with a correlation weaker than this say nothing about each other's phase.
-const RELATED: f64 = 0.3;
+pub(super) const RELATED: f64 = 0.3;
 
 pub(super) struct Mixdown {
     layout: Layout,
@@ -44,13 +44,11 @@ impl Mixdown {
 
     /// Takes whole interleaved frames, and returns whatever is now mixed.
     pub(super) fn push<'a>(&'a mut self, interleaved: &'a [f32]) -> &'a [f32] {
-        let Layout { rate, channels } = self.layout;
-        if channels == 1 {
+        if self.layout.channels == 1 {
             return interleaved;
         }
         self.waiting.extend_from_slice(interleaved);
-        let look_ahead = LOOK_AHEAD_SECONDS * rate as usize * channels;
-        if self.waiting.len() < look_ahead.min(MAX_LOOK_AHEAD_SAMPLES) {
+        if self.waiting.len() < look_ahead(self.layout) {
             return &[];
         }
         self.flush()
@@ -71,7 +69,8 @@ impl Mixdown {
 
     fn compare_channels(&mut self) {
         let frame = self.layout.rate as usize / FRAMES_PER_SECOND;
-        let voices: Vec<_> = (0..self.channels.len()).map(|c| self.voice_band(c)).collect();
+        let voices: Vec<_> =
+            (0..self.channels.len()).map(|c| voice_band(&self.waiting, self.layout, c)).collect();
         for (channel, voice) in self.channels.iter_mut().zip(&voices) {
             channel.has_been_lively |= is_lively(voice, frame);
         }
@@ -89,13 +88,6 @@ impl Mixdown {
         }
     }
 
-    /// One channel without its offset and rumble: a difference over 1/4000 s peaks at 2 kHz.
-    fn voice_band(&self, channel: usize) -> Vec<f32> {
-        let lag = (self.layout.rate as usize / 4_000).max(1);
-        let samples = self.waiting.iter().skip(channel).step_by(self.layout.channels);
-        samples.clone().skip(lag).zip(samples).map(|(now, before)| now - before).collect()
-    }
-
     fn weights(&self) -> Vec<f32> {
         let all_steady = self.channels.iter().all(|channel| !channel.has_been_lively);
         let is_used = |channel: &Channel| all_steady || channel.has_been_lively;
@@ -109,6 +101,18 @@ impl Mixdown {
     }
 }
 
+/// How many interleaved samples are compared at once.
+pub(super) fn look_ahead(Layout { rate, channels }: Layout) -> usize {
+    (LOOK_AHEAD_SECONDS * rate as usize * channels).min(MAX_LOOK_AHEAD_SAMPLES)
+}
+
+/// One channel without its offset and rumble: a difference over 1/4000 s peaks at 2 kHz.
+pub(super) fn voice_band(interleaved: &[f32], layout: Layout, channel: usize) -> Vec<f32> {
+    let lag = (layout.rate as usize / 4_000).max(1);
+    let samples = interleaved.iter().skip(channel).step_by(layout.channels);
+    samples.clone().skip(lag).zip(samples).map(|(now, before)| now - before).collect()
+}
+
 fn is_lively(voice: &[f32], frame: usize) -> bool {
     let mut powers: Vec<_> = voice.chunks_exact(frame).map(|frame| dot(frame, frame)).collect();
     powers.sort_by(f64::total_cmp);
@@ -116,6 +120,6 @@ fn is_lively(voice: &[f32], frame: usize) -> bool {
         && powers[powers.len() - LIVELY_FRAMES] > LIVELY_RISE * powers[powers.len() / 10]
 }
 
-fn dot(a: &[f32], b: &[f32]) -> f64 {
+pub(super) fn dot(a: &[f32], b: &[f32]) -> f64 {
     a.iter().zip(b).map(|(a, b)| f64::from(a * b)).sum()
 }

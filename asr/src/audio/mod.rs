@@ -2,13 +2,14 @@
 //!
 //! A file is known by its content, never by its name. It passes through three stages, each of
 //! which holds a bounded amount: a decoder ([`wav`] or [`container`]), the [`mixdown`] of its
-//! channels, and the [`Resampler`].
+//! channels, and the [`Resampler`]. Channels that hold different talk can be read apart, as [`Sides`].
 
 mod container;
 mod containment;
 mod error;
 mod mixdown;
 mod resample;
+mod sides;
 #[cfg(test)]
 mod tests;
 mod wav;
@@ -16,16 +17,19 @@ mod wav_header;
 
 use std::fs::File;
 use std::io::{Cursor, Read, Seek};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use symphonia::core::io::MediaSource;
+use tempfile::NamedTempFile;
 
 use containment::contained;
 pub use containment::is_panic_contained;
 pub use error::AudioError;
 use mixdown::Mixdown;
 pub use resample::Resampler;
+pub use sides::Sides;
 pub use wav::encode_wav;
 
 /// Samples a second of all audio past this module.
@@ -72,9 +76,46 @@ trait Decoder: Send {
     fn duration(&self) -> Option<Duration>;
 }
 
+/// Audio that can be read from its start more than once.
+enum Input {
+    File(PathBuf),
+    Piped(NamedTempFile),
+    Memory(Arc<[u8]>),
+}
+
+impl Input {
+    fn at(path: &Path) -> Result<Self, AudioError> {
+        let metadata = path.metadata()?;
+        if metadata.is_dir() {
+            return Err(AudioError::Folder);
+        }
+        if metadata.is_file() {
+            return Ok(Self::File(path.to_owned()));
+        }
+        // Decoders seek and a pipe cannot, so it is spooled first.
+        const MAX_PIPED_BYTES: u64 = 1 << 30;
+        let (mut pipe, mut spool) =
+            (File::open(path)?.take(MAX_PIPED_BYTES), NamedTempFile::new()?);
+        if std::io::copy(&mut pipe, &mut spool)? == MAX_PIPED_BYTES {
+            return Err(AudioError::Unsupported("a pipe of 1 GiB or more".into()));
+        }
+        Ok(Self::Piped(spool))
+    }
+
+    fn reader(&self) -> Result<AudioReader, AudioError> {
+        AudioReader::from_source(match self {
+            Self::File(path) => Box::new(File::open(path)?),
+            Self::Piped(spool) => Box::new(spool.reopen()?),
+            Self::Memory(bytes) => Box::new(Cursor::new(bytes.clone())),
+        })
+    }
+}
+
 /// Streams a file of any length as chunks of about a second.
 pub struct AudioReader {
     decoder: Box<dyn Decoder>,
+    /// The one channel to read, in place of the mix.
+    side: Option<usize>,
     conversion: Option<Conversion>,
     decoded: Vec<f32>,
     ready: Vec<f32>,
@@ -86,23 +127,7 @@ pub struct AudioReader {
 
 impl AudioReader {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, AudioError> {
-        let path = path.as_ref();
-        let metadata = path.metadata()?;
-        if metadata.is_dir() {
-            return Err(AudioError::Folder);
-        }
-        let file = File::open(path)?;
-        if metadata.is_file() {
-            return Self::from_source(Box::new(file));
-        }
-        // Decoders seek and a pipe cannot, so it is spooled first.
-        const MAX_PIPED_BYTES: u64 = 1 << 30;
-        let mut spool = tempfile::tempfile()?;
-        if std::io::copy(&mut file.take(MAX_PIPED_BYTES), &mut spool)? == MAX_PIPED_BYTES {
-            return Err(AudioError::Unsupported("a pipe of 1 GiB or more".into()));
-        }
-        spool.rewind()?;
-        Self::from_source(Box::new(spool))
+        Input::at(path.as_ref())?.reader()
     }
 
     fn from_source(mut source: Box<dyn MediaSource>) -> Result<Self, AudioError> {
@@ -118,6 +143,7 @@ impl AudioReader {
         };
         Ok(Self {
             decoder,
+            side: None,
             conversion: None,
             decoded: Vec::new(),
             ready: Vec::new(),
@@ -146,7 +172,7 @@ impl AudioReader {
 
     /// Decodes one packet, and says whether the file goes on.
     fn advance(&mut self) -> Result<bool, AudioError> {
-        let Some(layout) = contained(|| self.decoder.decode(&mut self.decoded))? else {
+        let Some(mut layout) = contained(|| self.decoder.decode(&mut self.decoded))? else {
             return match self.conversion {
                 Some(_) => Ok(false),
                 None => Err(AudioError::NoAudio),
@@ -154,6 +180,11 @@ impl AudioReader {
         };
         if self.decoded.is_empty() {
             return Ok(true);
+        }
+        if let Some(side) = self.side {
+            let frames = self.decoded.chunks_exact(layout.channels);
+            self.decoded = frames.map(|frame| frame.get(side).copied().unwrap_or(0.0)).collect();
+            layout.channels = 1;
         }
         if let Some(previous) = self.conversion.take_if(|current| current.layout != layout) {
             previous.finish(&mut self.ready);
@@ -209,18 +240,22 @@ impl Conversion {
     }
 
     fn push(&mut self, interleaved: &mut [f32], output: &mut Vec<f32>) {
-        // Some tools write floats on the scale of 32-bit integers. Nothing real is larger.
-        const LARGEST: f32 = i32::MAX as f32;
-        for sample in &mut *interleaved {
-            if !(-LARGEST..=LARGEST).contains(sample) {
-                *sample = 0.0;
-            }
-        }
+        silence_nonsense(interleaved);
         self.resampler.push(self.mixdown.push(interleaved), output);
     }
 
     fn finish(mut self, output: &mut Vec<f32>) {
         self.resampler.push(self.mixdown.flush(), output);
         self.resampler.finish(output);
+    }
+}
+
+fn silence_nonsense(samples: &mut [f32]) {
+    // Some tools write floats on the scale of 32-bit integers. Nothing real is larger.
+    const LARGEST: f32 = i32::MAX as f32;
+    for sample in samples {
+        if !(-LARGEST..=LARGEST).contains(sample) {
+            *sample = 0.0;
+        }
     }
 }

@@ -219,3 +219,21 @@ fn resampling_keeps_time_and_length_however_the_input_is_cut() {
         assert!(worst < 0.2, "{rate} Hz: off by {worst}");
     }
 }
+
+#[test]
+fn only_sides_with_different_talk_are_read_apart() {
+    let sides = |channels: &str| {
+        let file = written("out.wav", &format!("-af aeval={channels}:c=stereo"));
+        let sides = Sides::decode(file).unwrap();
+        (sides.readers().unwrap().len(), sides.clips(LIMIT).unwrap())
+    };
+    for same in ["val(0)|val(0)/3", "val(0)|-val(0)", "0|val(0)", "val(0)|random(0)-0.5"] {
+        let (readers, clips) = sides(same);
+        assert_eq!((readers, clips.len()), (1, 1), "{same}");
+    }
+    let (readers, clips) = sides(r"val(0)*lt(t\,1)|val(0)*gte(t\,1)");
+    assert_eq!((readers, clips.len()), (2, 1), "in turns");
+    let (readers, clips) = sides(r"sin(9000*t)*gt(mod(t\,0.7)\,0.2)|val(0)/20");
+    assert_eq!((readers, clips[1].0.as_deref()), (2, Some("right")));
+    assert!(likeness(&clips[1].1, 0) > 0.95);
+}
