@@ -116,6 +116,12 @@ impl Heard {
         self
     }
 
+    /// The same, and it withdraws a proof phrase that a poorer recording of it seemed to hold.
+    pub fn taking_back(mut self, phrase: &str) -> Self {
+        self.withdrawn.push(Withdrawal::Proof(phrase.into()));
+        self
+    }
+
     pub fn transcript(&self) -> &str {
         &self.transcript
     }

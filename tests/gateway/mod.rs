@@ -1,13 +1,18 @@
 //! `code15 run` and `code15 replay`, over real sockets and files.
 
 mod api;
+mod backlog;
 mod configuration;
+mod copies;
 mod example_client;
+mod folders;
 mod installing;
 mod nats;
 mod recognition;
+mod recorder_faults;
 mod recovery;
 mod replay;
+mod talkers;
 mod upgrade;
 mod uploads;
 mod webhooks;

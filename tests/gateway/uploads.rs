@@ -3,7 +3,6 @@
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use code15_asr::audio::{SAMPLE_RATE, encode_wav};
 use jiff::Timestamp;
 use reqwest::blocking::multipart::{Form, Part};
 use serde_json::json;
@@ -181,19 +180,12 @@ fn sdrtrunks_mp3_and_trunk_recorders_m4a_are_heard() {
 }
 
 #[test]
-fn a_full_queue_refuses_calls_with_429_and_still_takes_their_emergency_flags() {
-    let gateway = Setup::new().config("recognition.model = '/no/such/model.bin'").start();
-    let talkers: Vec<_> =
-        (0..500).map(|turn| json!({"src": turn + 1, "pos": f64::from(turn) * 0.125})).collect();
-    let upload = |talkgroup| {
-        let audio = encode_wav(&vec![0.1; 63 * SAMPLE_RATE as usize]);
-        call(audio, Timestamp::now() - Duration::from_secs(90), talkgroup, "")
-    };
-    for talkgroup in [1, 2] {
-        gateway.upload(upload(talkgroup).text("sources", json!(talkers).to_string()));
-    }
-    let flagged = upload(3).text("sources", r#"[{"src": 1021, "pos": 0, "emergency": 1}]"#);
-    assert_eq!(answer(&gateway, "/api/call-upload", flagged).0, 429);
-    gateway.wait_for_event("alert.raised", |event| event["subject"] == "Medic 21");
-    assert_eq!(gateway.get_json("/healthz")["queued_transmissions"], 1000);
+fn a_reply_with_no_radio_id_clears_though_no_time_parts_it_from_its_question() {
+    let gateway = Setup::new().config("recognition.thorough = false").start();
+    let (audio, positions) = joined(&["contact-medic-21", "code-15"]);
+    let sources = json!([{"src": 1, "pos": 0}, {"src": -1, "pos": positions[1]}]);
+    let spoken = Timestamp::now() - Duration::from_secs(6);
+    gateway.upload(call(audio, spoken, 7, "").text("sources", sources.to_string()));
+    gateway.wait_for_event("check.confirmed", |event| event["subject"] == "Medic 21");
+    assert!(of_type(&gateway.events(), "alert.raised").is_empty());
 }

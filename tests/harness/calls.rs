@@ -23,12 +23,29 @@ pub fn clip(name: &str) -> Vec<u8> {
     fs::read(fixture(&format!("clips/{name}.wav"))).unwrap()
 }
 
+/// The samples of such a clip.
+pub fn sound(name: &str) -> Vec<f32> {
+    read_clip(fixture(&format!("clips/{name}.wav")), Duration::MAX).unwrap()
+}
+
+/// A clip's samples before and after a second.
+pub fn cut(name: &str, second: f32) -> [Vec<f32>; 2] {
+    let mut before = sound(name);
+    let after = before.split_off((second * SAMPLE_RATE as f32) as usize);
+    [before, after]
+}
+
+/// A call of a quarter of a second of silence, which costs no recognition.
+pub fn quiet_call(spoken: Timestamp, talkgroup: u32) -> Form {
+    call(encode_wav(&[0.0; SAMPLE_RATE as usize / 4]), spoken, talkgroup, "")
+}
+
 /// Clips joined into one WAV file, and the second at which each begins.
 pub fn joined(names: &[&str]) -> (Vec<u8>, Vec<f64>) {
     let (mut samples, mut positions) = (Vec::new(), Vec::new());
     for name in names {
         positions.push(samples.len() as f64 / f64::from(SAMPLE_RATE));
-        samples.extend(read_clip(fixture(&format!("clips/{name}.wav")), Duration::MAX).unwrap());
+        samples.extend(sound(name));
     }
     (encode_wav(&samples), positions)
 }
@@ -49,6 +66,12 @@ impl Gateway {
     pub fn upload(&self, call: Form) {
         let response = self.post("/api/call-upload").multipart(call).send().unwrap();
         assert_eq!(response.text().unwrap(), "Call imported successfully.\n");
+    }
+
+    /// The message of a part's fault, once it is raised.
+    pub fn wait_for_fault(&self, part: &str) -> String {
+        let fault = self.wait_for_event("fault.raised", |event| event["data"]["part"] == part);
+        fault["data"]["message"].as_str().unwrap().to_owned()
     }
 
     /// Makes every write to the journal fail, as on a full disk, or lets them succeed again.

@@ -1,6 +1,7 @@
 //! Runs the real binary, and stands in for the systems around it.
 
 pub mod calls;
+pub mod folder;
 mod gateway;
 mod nats;
 mod receiver;

@@ -6,12 +6,14 @@
 //!
 //! A live radio's audio comes from [`capture`], and the news from its control port from [`serial`].
 //! A channel that is sent over a network comes through [`rtp`].
+//! The calls of a [`recorder`] come already cut, with a list of their talkers.
 
 pub mod capture;
 mod clip;
 mod inband;
 mod receiver;
 mod reception;
+pub mod recorder;
 pub mod rtp;
 pub mod serial;
 mod tape;

@@ -12,8 +12,8 @@ use code15_watch::{PROFILE_NAMES, Profiles, Settings};
 use serde::{Deserialize, Deserializer, de};
 use toml::de::{DeTable, DeValue};
 
-use crate::call::Talkgroup;
 use crate::live::{self, ChannelConfig};
+use crate::recorders::Talkgroup;
 
 const DEFAULT_PORT: u16 = 8015;
 const LARGEST_FILE_MB: u64 = 1;

@@ -5,7 +5,6 @@ mod terminal;
 
 mod admin;
 mod api;
-mod call;
 mod capture;
 mod config;
 mod console;
@@ -15,6 +14,7 @@ mod outbox;
 mod pipeline;
 mod processor;
 mod recognition;
+mod recorders;
 mod replay;
 mod run;
 mod speech;

@@ -11,10 +11,11 @@ use code15_journal::{Recording, Stage};
 use code15_phrasebook::{Heard, Phrasebook, RadioId, Roster};
 use code15_radio::{Signal, SignalKind};
 use code15_watch::{Event, Profiles, Radio, Transmission, Watch};
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
 use crate::config::{Config, is_profile_file, read_text};
+use crate::recorders::Provenance;
 
 const LARGEST_RULE_FILE_MB: u64 = 4;
 
@@ -84,6 +85,9 @@ pub fn open_profiles(config: &Config) -> anyhow::Result<(Profiles, Phrasebook)> 
 /// The watch that a configuration describes, and the phrases that it listens for.
 pub fn open_watch(config: &Config) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
     let roster = config.roster.as_ref().map(Roster::open).transpose()?.unwrap_or_default();
+    for warning in roster.warnings() {
+        tracing::warn!("roster: {warning}");
+    }
     let (profiles, phrasebook) = open_profiles(config)?;
     let phrasebook = Arc::new(phrasebook);
     let watch = Watch::new(config.watch.clone(), Arc::new(roster), phrasebook.clone(), profiles);
@@ -125,6 +129,8 @@ pub struct Label {
     pub seconds: f64,
     /// Some of it is missing or another radio's, so it may alert but never clear.
     pub partial: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub provenance: Option<Provenance>,
 }
 
 impl Speech {
@@ -138,6 +144,7 @@ impl Speech {
             started,
             seconds: milliseconds as f64 / 1000.0,
             partial: received.partial,
+            provenance: None,
         };
         recording.radio_id = label.radio_id.as_ref().map(RadioId::to_string);
         Self { label, recording, samples: received.samples }
@@ -155,18 +162,21 @@ impl Label {
         }
     }
 
-    /// What the watch is told after the fast pass. `None` is a pass that failed.
-    pub fn verdict(&self, heard: Option<Heard>) -> Radio {
-        match heard {
-            Some(heard) if self.partial => Radio::Heard(self.transmission(), heard.in_doubt()),
-            Some(heard) => Radio::Heard(self.transmission(), heard),
-            None => Radio::Unreadable(self.transmission()),
-        }
+    pub fn ended(&self) -> Timestamp {
+        self.started + SignedDuration::from_secs_f64(self.seconds)
     }
 
-    /// What the watch is told after the thorough pass.
-    pub fn revision(&self, first: Heard, thorough: Heard) -> Radio {
-        Radio::Reheard { transmission: self.transmission(), first, thorough }
+    /// Whose clock timed it, if not the gateway's.
+    pub fn recorder(&self) -> Option<&str> {
+        self.provenance.as_ref().map(|provenance| provenance.recorder.as_str())
+    }
+
+    pub fn samples_to_skip(&self) -> usize {
+        self.provenance.as_ref().map_or(0, Provenance::samples_to_skip)
+    }
+
+    pub fn is_encrypted(&self) -> bool {
+        self.provenance.as_ref().is_some_and(|provenance| provenance.is_encrypted)
     }
 }
 

@@ -10,21 +10,19 @@ use axum::extract::multipart::MultipartError;
 use axum::extract::{DefaultBodyLimit, Multipart, State};
 use axum::http::StatusCode;
 use axum::routing::post;
-use code15_asr::audio::decode_clip;
 use code15_phrasebook::decode_text;
 use serde_json::{Map, Value};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::{Api, Keys};
-use crate::call::{Call, LONGEST_CALL, Talkgroup};
 use crate::config::Config;
 use crate::engine::Gateway;
+use crate::recorders::{Intake, PlacedCall, Refusal, Upload};
 
 const LARGEST_BODY_MB: usize = 24;
-const MOST_ARRIVING: usize = 64;
-const MOST_DECODING: usize = 32;
-/// Minutes of work. Past it the sender keeps the call, and tries again.
-const MOST_QUEUED: usize = 1000;
+/// Ten minutes of a busy system's calls, which sdrtrunk sends all at once.
+const MOST_ARRIVING: usize = 2_000;
+const MOST_ARRIVING_BYTES: usize = 1 << 30;
 const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 
 type Answer = (StatusCode, String);
@@ -32,27 +30,26 @@ type Answer = (StatusCode, String);
 struct Uploads {
     gateway: Gateway,
     keys: Keys,
-    talkgroups: Vec<Talkgroup>,
-    arriving: Semaphore,
-    decoding: Semaphore,
-    /// Decoding takes one core at most, whatever arrives.
-    decoder: Semaphore,
+    intake: Arc<Intake>,
+    arriving: Arc<Semaphore>,
+    memory: Arc<Semaphore>,
 }
 
 #[derive(Default)]
 struct Form {
     audio: Vec<u8>,
     fields: Map<String, Value>,
+    /// Its share of the limits on what is arriving.
+    room: Vec<OwnedSemaphorePermit>,
 }
 
 pub fn router(config: &Config, api: &Api) -> Router<Api> {
     let uploads = Uploads {
         gateway: api.gateway.clone(),
         keys: api.keys.clone(),
-        talkgroups: config.talkgroups.clone(),
-        arriving: Semaphore::new(MOST_ARRIVING),
-        decoding: Semaphore::new(MOST_DECODING),
-        decoder: Semaphore::new(1),
+        intake: Intake::start(config, api.gateway.clone()),
+        arriving: Arc::new(Semaphore::new(MOST_ARRIVING)),
+        memory: Arc::new(Semaphore::new(MOST_ARRIVING_BYTES)),
     };
     Router::new()
         .route("/api/call-upload", post(receive))
@@ -61,69 +58,102 @@ pub fn router(config: &Config, api: &Api) -> Router<Api> {
         .with_state(Arc::new(uploads))
 }
 
-async fn receive(
-    State(uploads): State<Arc<Uploads>>,
-    multipart: Multipart,
-) -> Result<Answer, Answer> {
-    let _place = uploads.arriving.try_acquire().map_err(|_| too_busy())?;
-    let mut form = tokio::time::timeout(BODY_TIMEOUT, Form::read(multipart))
-        .await
-        .map_err(|_| answer(StatusCode::REQUEST_TIMEOUT, "The upload did not arrive in time."))?
-        .map_err(unreadable_form)?;
-    let key = form.fields.get("key").and_then(Value::as_str).unwrap_or_default();
-    let caller = uploads.keys.caller(key).await.map_err(|_| not_stored())?;
-    caller.ok_or_else(|| answer(StatusCode::UNAUTHORIZED, "Invalid API key."))?;
-    let has_meta = form.unpack_meta()?;
-    let call = Call::from_fields(&form.fields, &uploads.talkgroups).map_err(incomplete)?;
-    // Before anything that could refuse the audio or keep it waiting.
-    let roster = uploads.gateway.read(|watch| watch.roster().clone()).await;
-    for emergency in call.emergencies(&roster) {
-        uploads.gateway.uploaded_emergency(emergency);
-    }
-    if !has_meta && form.fields.get("system").is_none_or(|system| system == "") {
-        return Err(incomplete("system"));
-    }
-    if form.audio.is_empty() {
-        return Err(incomplete("audio"));
-    }
-    uploads.import(call, form.audio).await?;
-    Ok(answer(StatusCode::OK, "Call imported successfully."))
+async fn receive(State(uploads): State<Arc<Uploads>>, multipart: Multipart) -> Answer {
+    // On a task of its own, so that a sender that stops waiting does not take its call with it.
+    let answer = tokio::spawn(async move { uploads.answer(multipart).await });
+    answer.await.unwrap_or_else(|_| not_stored())
 }
 
 impl Uploads {
-    async fn import(&self, call: Call, audio: Vec<u8>) -> Result<(), Answer> {
-        let _place = self.decoding.try_acquire().map_err(|_| too_busy())?;
-        if self.gateway.backlog().await.transmissions >= MOST_QUEUED {
-            return Err(too_busy());
+    async fn answer(&self, multipart: Multipart) -> Answer {
+        let (mut call, mut is_probe) = (None, false);
+        let outcome = async {
+            let late =
+                |_| answer(StatusCode::REQUEST_TIMEOUT, "The upload did not arrive in time.");
+            let mut form =
+                tokio::time::timeout(BODY_TIMEOUT, self.read(multipart)).await.map_err(late)??;
+            is_probe = form.is_probe();
+            let placed = self.identify(&mut form).await?;
+            call = Some(placed.to_string());
+            self.import(placed, form).await
+        };
+        match outcome.await {
+            Ok(()) => {
+                call.into_iter().for_each(|call| self.gateway.upload_taken(call));
+                answer(StatusCode::OK, "Call imported successfully.")
+            }
+            Err((status, text)) => {
+                if !is_probe {
+                    let name = call.as_deref().unwrap_or("a call");
+                    let cause =
+                        format!("{name} was refused with {}. {}", status.as_u16(), text.trim());
+                    self.gateway.upload_lost(call, cause);
+                }
+                (status, text)
+            }
         }
-        let turn = self.decoder.acquire().await;
-        let decode = move || decode_clip(audio, LONGEST_CALL).map(|samples| call.split(&samples));
-        let decoded = tokio::task::spawn_blocking(decode).await.map_err(|_| not_stored())?;
-        drop(turn);
-        let (pieces, emergencies) = decoded.map_err(|error| {
-            answer(StatusCode::UNSUPPORTED_MEDIA_TYPE, &format!("Unreadable audio: {error}"))
-        })?;
-        for emergency in emergencies {
-            self.gateway.uploaded_emergency(emergency);
-        }
-        self.gateway.uploaded_speech(pieces);
-        self.gateway.flush().await.then_some(()).ok_or_else(not_stored)
     }
-}
 
-impl Form {
-    async fn read(mut multipart: Multipart) -> Result<Self, MultipartError> {
-        let mut form = Self::default();
-        while let Some(field) = multipart.next_field().await? {
-            let name = field.name().unwrap_or_default().to_owned();
-            let bytes = field.bytes().await?;
+    async fn read(&self, mut multipart: Multipart) -> Result<Form, Answer> {
+        let mut form = Form::default();
+        form.room.push(self.arriving.clone().try_acquire_owned().map_err(|_| too_busy())?);
+        while let Some(mut field) = multipart.next_field().await.map_err(unreadable_form)? {
+            let (name, mut bytes) = (field.name().unwrap_or_default().to_owned(), Vec::new());
+            while let Some(chunk) = field.chunk().await.map_err(unreadable_form)? {
+                let room = self.memory.clone().try_acquire_many_owned(chunk.len() as u32);
+                form.room.push(room.map_err(|_| too_busy())?);
+                bytes.extend_from_slice(&chunk);
+            }
             if name == "audio" {
-                form.audio = bytes.into();
+                form.audio = bytes;
             } else if let Ok(text) = decode_text(&bytes) {
                 form.fields.insert(name, text.into());
             }
         }
         Ok(form)
+    }
+
+    /// Checks the key, and acts on whatever needs no audio.
+    async fn identify(&self, form: &mut Form) -> Result<PlacedCall, Answer> {
+        let key = form.fields.remove("key").unwrap_or_default();
+        let caller = self.keys.caller(key.as_str().unwrap_or_default()).await;
+        let caller = caller.map_err(|_| not_stored())?;
+        caller.ok_or_else(|| answer(StatusCode::UNAUTHORIZED, "Invalid API key."))?;
+        let has_meta = form.unpack_meta()?;
+        let call = self.intake.place(&form.fields).map_err(incomplete)?;
+        // Before anything that could refuse the audio or keep it waiting.
+        let roster = self.gateway.read(|watch| watch.roster().clone()).await;
+        for emergency in call.emergency_flags(&roster) {
+            self.gateway.uploaded_emergency(emergency);
+        }
+        if !has_meta && form.fields.get("system").is_none_or(|system| system == "") {
+            return Err(incomplete("system"));
+        }
+        Ok(call)
+    }
+
+    async fn import(&self, call: PlacedCall, form: Form) -> Result<(), Answer> {
+        let Form { audio, fields, room: _room } = form;
+        if audio.is_empty() && !call.call.is_encrypted() {
+            return Err(incomplete("audio"));
+        }
+        self.gateway.talkgroup_heard(call.call.clone());
+        let upload = Upload { arrived: self.gateway.now(), fields, audio };
+        self.intake.take(call, upload).await.map_err(|refusal| match refusal {
+            Refusal::Full => too_busy(),
+            Refusal::NotStored => not_stored(),
+            Refusal::Unreadable(error) => {
+                answer(StatusCode::UNSUPPORTED_MEDIA_TYPE, &format!("Unreadable audio: {error}"))
+            }
+        })
+    }
+}
+
+impl Form {
+    /// sdrtrunk tests its connection with a form that is no call, and expects a refusal.
+    fn is_probe(&self) -> bool {
+        let has = |name| self.fields.contains_key(name);
+        has("test") || (self.audio.is_empty() && !has("talkgroup") && !has("meta"))
     }
 
     /// trunk-recorder's own protocol has all its fields in one JSON part.

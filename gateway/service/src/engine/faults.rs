@@ -12,8 +12,18 @@ const KEY_PREFIX: &str = "gateway/fault/";
 /// By then every part has either failed again or recovered, unless it is no longer configured.
 const INHERITED_FOR: Duration = Duration::from_secs(30);
 /// With only these, the gateway still hears, keeps time and records.
-const LESSER_PARTS: [&str; 8] =
-    ["webhook", "nats", "workers", "clock", "clipping", "stuck_microphone", "overlap", "retention"];
+const LESSER_PARTS: [&str; 10] = [
+    "webhook",
+    "nats",
+    "workers",
+    "clock",
+    "clipping",
+    "stuck_microphone",
+    "overlap",
+    "retention",
+    "uploads",
+    "recorder_clock",
+];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Fault {

@@ -6,6 +6,7 @@ use std::time::Instant;
 use code15_cad::Published;
 use code15_journal::Journal;
 use code15_phrasebook::{Heard, Phrasebook};
+use code15_radio::recorder::Call;
 use code15_watch::{CadMessage, Radio, Refusal, Watch};
 use futures_util::{Stream, StreamExt, stream};
 use jiff::Timestamp;
@@ -111,12 +112,34 @@ impl Gateway {
 
     /// Journals a transmission and queues it for recognition.
     pub fn transmission(&self, speech: Speech) {
-        self.inbox.send(move |engine| engine.accept_speech(speech));
+        self.inbox.send(move |engine| engine.accept_speech(speech, None));
     }
 
     /// Like [`Self::transmission`], for a call that was timed by another machine's clock.
-    pub fn uploaded_speech(&self, pieces: Vec<Speech>) {
-        self.inbox.send(move |engine| engine.accept_uploaded_speech(pieces));
+    pub fn uploaded_speech(&self, pieces: Vec<Speech>, arrived: Timestamp) {
+        self.inbox.send(move |engine| engine.accept_uploaded_speech(pieces, arrived));
+    }
+
+    /// Shows that the recorder of this call's talkgroup is alive.
+    pub fn talkgroup_heard(&self, call: Call) {
+        self.inbox.send(move |engine| engine.uploads.silences.hear(&call));
+    }
+
+    /// Raises a fault for a call that will not be heard, unless it is sent again.
+    pub fn upload_lost(&self, call: Option<String>, cause: String) {
+        self.inbox.send(move |engine| {
+            engine.uploads.losses.add(call, cause);
+            engine.check_recorders();
+        });
+    }
+
+    pub fn upload_taken(&self, call: String) {
+        self.inbox.send(move |engine| engine.uploads.losses.make_good(&call));
+    }
+
+    /// How many calls are stored, and wait to be decoded.
+    pub fn set_undecoded(&self, calls: usize) {
+        self.inbox.send(move |engine| engine.uploads.undecoded = calls);
     }
 
     pub fn uploaded_emergency(&self, emergency: Radio) {
@@ -187,7 +210,12 @@ impl Gateway {
     }
 
     pub async fn backlog(&self) -> Backlog {
-        self.ask(|engine| engine.recognition.backlog()).await
+        self.ask(|engine| {
+            let mut backlog = engine.recognition.backlog();
+            backlog.transmissions += engine.uploads.undecoded + engine.referee.held();
+            backlog
+        })
+        .await
     }
 
     pub async fn counts(&self) -> Counts {

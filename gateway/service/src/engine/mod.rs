@@ -10,6 +10,7 @@ mod handle;
 mod ledger;
 mod messages;
 mod speech;
+mod uploads;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, mpsc};
@@ -30,8 +31,10 @@ use crate::api::Counts;
 use crate::config::Config;
 use crate::pipeline::{Numbering, open_watch};
 use crate::recognition::Recognition;
+use crate::recorders::Referee;
 use clock::Clock;
 use ledger::Ledger;
+use uploads::Uploads;
 
 const WATCH_PREFIX: &str = "watch/";
 const SOURCE_KEY: &str = "gateway/source";
@@ -94,6 +97,8 @@ struct Engine {
     numbering: Numbering,
     ledger: Ledger,
     recognition: Recognition,
+    referee: Referee,
+    uploads: Uploads,
     faults: Arc<Mutex<Vec<Fault>>>,
     counts: Counts,
     started: Instant,
@@ -133,6 +138,8 @@ pub fn start(config: &Config) -> anyhow::Result<(Gateway, Saved)> {
         numbering: Numbering { source, last_seq: ledger.feed().last_seq() },
         ledger,
         recognition: Recognition::start(config, &gateway)?,
+        referee: Referee::new(gateway.phrasebook.clone()),
+        uploads: Uploads::new(config, &saved),
         faults,
         counts: Counts::default(),
         started: Instant::now(),
@@ -209,6 +216,8 @@ impl Engine {
             self.check_disk();
         }
         self.check_clock();
+        self.check_recorders();
+        self.act_on_rulings();
         self.set_fault("recognition_queue", self.recognition.trouble());
         self.clear_inherited_faults();
     }

@@ -1,28 +1,26 @@
 //! A transmission's way through the engine: journal, queue, verdict, second transcript.
 
-use std::time::Duration;
-
 use code15_journal::{Journal, Stage};
-use code15_phrasebook::{Heard, RadioId};
-use code15_watch::{Radio, Severity};
+use code15_phrasebook::{Heard, RadioId, Roster};
+use code15_watch::{Radio, Transmission};
+use jiff::Timestamp;
 
 use super::{Engine, Saved};
 use crate::pipeline::{Label, Speech};
 use crate::recognition::{Job, Lane};
+use crate::recorders::Ruling;
 
 /// The first reading of each transmission that waits for its second.
 const FIRST_READING_PREFIX: &str = "gateway/first-reading/";
-const ORDERING_STEP: Duration = Duration::from_millis(1);
-/// Recorders give whole seconds.
-const CLOCK_TOLERANCE: Duration = Duration::from_secs(1);
 
 impl Engine {
-    /// A transmission that was taken before, such as a retried upload, is left out.
-    pub(super) fn accept_speech(&mut self, speech: Speech) {
-        let Speech { label, mut recording, samples } = speech;
+    /// A transmission that was taken before is left out. `arrived` is for an upload.
+    pub(super) fn accept_speech(&mut self, speech: Speech, arrived: Option<Timestamp>) {
+        let Speech { mut label, mut recording, samples } = speech;
         if self.ledger.has_recording(&label.id) {
             return;
         }
+        label.radio_id = label.radio_id.and_then(|id| storable(id, self.watch.roster()));
         recording.context = serde_json::to_string(&label).expect("a label is plain data");
         let was_heard = self.ledger.has_turned_away(&label.id);
         self.ledger.add_recording(recording);
@@ -30,40 +28,24 @@ impl Engine {
             return;
         }
         self.ledger.set_stage(&label.id, Some(Stage::Verdict));
-        self.hear(Radio::Started(label.transmission()));
-        self.recognition.queue_verdict(Job::new(label, Some(samples)));
+        // The watch keeps the earlier of this time and the one that comes with the transcript.
+        let started =
+            label.provenance.as_ref().and_then(|it| it.true_start).unwrap_or(label.started);
+        self.hear(Radio::Started(Transmission { started, ..label.transmission() }));
+        self.queue_verdict(label, Some(samples), arrived);
     }
 
-    /// Takes the pieces of one uploaded call, in order.
-    pub(super) fn accept_uploaded_speech(&mut self, pieces: Vec<Speech>) {
-        let mut latest = self.clock.now() - ORDERING_STEP * pieces.len() as u32;
-        for mut speech in pieces {
-            // A recorder whose clock runs fast must not answer a check that is yet to be asked.
-            latest += ORDERING_STEP;
-            let claimed = self.clock.translate(speech.label.started);
-            // Its true time is then unknown, and may be before a button was pressed.
-            speech.label.partial |= claimed > latest + CLOCK_TOLERANCE && self.has_emergency();
-            speech.label.started = claimed.min(latest);
-            self.accept_speech(speech);
+    fn queue_verdict(
+        &mut self,
+        label: Label,
+        samples: Option<Vec<f32>>,
+        arrived: Option<Timestamp>,
+    ) {
+        self.referee.expect(&label, arrived);
+        if label.is_encrypted() {
+            return self.take_verdict(label, None);
         }
-    }
-
-    fn has_emergency(&self) -> bool {
-        self.watch.alerts().iter().any(|alert| alert.severity == Severity::Emergency)
-    }
-
-    /// A retried upload repeats its emergency, perhaps after the alert was closed.
-    pub(super) fn accept_uploaded_emergency(&mut self, mut emergency: Radio) {
-        if let Radio::Emergency { channel, radio_id, at, .. } = &mut emergency {
-            let radio = radio_id.as_ref().map_or("", RadioId::as_str);
-            let key = format!("upload\n{channel}\n{radio}\n{at}");
-            if self.ledger.receipt(&key).is_some() {
-                return;
-            }
-            self.ledger.add_receipt(key, String::new());
-            *at = self.clock.translate(*at).min(self.clock.now());
-        }
-        self.hear(emergency);
+        self.recognition.queue_verdict(Job::new(label, samples, self.clock.now()));
     }
 
     /// Takes what a lane heard. `None` is a pass that failed.
@@ -84,20 +66,39 @@ impl Engine {
         let label = job.label.clone();
         if let Some(first) = job.first_reading {
             if let Some(thorough) = heard {
-                self.hear(label.revision(first, thorough));
+                self.hear(self.referee.revision(&label, first, thorough, &self.watch));
             }
             return self.finish_with(&label);
         }
         self.counts.count_verdict(job.queued.elapsed());
-        self.hear(label.verdict(heard.clone()));
-        match heard.filter(|heard| heard.is_speech() && self.recognition.is_thorough()) {
-            Some(first) => {
+        self.take_verdict(label, heard);
+    }
+
+    fn take_verdict(&mut self, label: Label, heard: Option<Heard>) {
+        let now = self.clock.now();
+        if let Some(reply) = self.referee.hear(label, heard, now, &self.watch) {
+            self.recognition.queue_verdict(Job::new(reply, None, now));
+        }
+        self.act_on_rulings();
+    }
+
+    /// Until then a transmission waits in the journal, so that a restart recognises it again.
+    pub(super) fn act_on_rulings(&mut self) {
+        let now = self.clock.now();
+        for ruling in self.referee.take_rulings(now, &self.watch) {
+            for event in self.referee.tell(&ruling, now, &mut self.watch) {
+                self.publish(&event);
+            }
+            let Ruling { label, heard: first, .. } = ruling;
+            self.note_uploaded_question(&label, &first);
+            if first.is_speech() && self.recognition.is_thorough() && !label.is_encrypted() {
                 self.ledger.set_stage(&label.id, Some(Stage::Record));
                 let key = format!("{FIRST_READING_PREFIX}{}", label.id);
                 self.ledger.note(key, serde_json::to_string(&first).ok());
                 self.queue_record(label, first);
+            } else {
+                self.ledger.set_stage(&label.id, None);
             }
-            None => self.ledger.set_stage(&label.id, None),
         }
     }
 
@@ -120,7 +121,7 @@ impl Engine {
     ) -> anyhow::Result<()> {
         for (_, _, context) in journal.waiting_ids(Stage::Verdict)? {
             let label: Label = serde_json::from_str(&context)?;
-            self.recognition.queue_verdict(Job::new(label, None));
+            self.queue_verdict(label, None, None);
         }
         for (id, _, context) in journal.waiting_ids(Stage::Record)? {
             let label: Label = serde_json::from_str(&context)?;
@@ -130,5 +131,15 @@ impl Engine {
             }
         }
         Ok(())
+    }
+}
+
+/// A stored ID loses its notation, so it must have digits that name no other unit's radio.
+fn storable(id: RadioId, roster: &Roster) -> Option<RadioId> {
+    let digits: RadioId = id.as_str().parse().ok()?;
+    match roster.listed_as(&id) {
+        Some(listed) if *listed != id => Some(listed.clone()),
+        Some(_) => Some(id),
+        None => roster.by_radio(&digits).is_none().then_some(id),
     }
 }

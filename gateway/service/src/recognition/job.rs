@@ -5,6 +5,7 @@ use std::time::Instant;
 use code15_journal::Stage;
 use code15_phrasebook::{Heard, Role};
 use code15_watch::Watch;
+use jiff::{SignedDuration, Timestamp};
 
 use super::{Lane, Order};
 use crate::pipeline::Label;
@@ -12,6 +13,8 @@ use crate::workers::LONGEST_CLIP_SECONDS;
 
 /// Longer than a reply with a few words after it.
 const LONG_SECONDS: f64 = 8.0;
+/// Speech that is this old when it is queued is a recorder's backlog.
+const OLD: SignedDuration = SignedDuration::from_mins(2);
 
 pub struct Job {
     pub label: Label,
@@ -19,6 +22,8 @@ pub struct Job {
     /// What the fast pass heard, when this is the thorough one.
     pub first_reading: Option<Heard>,
     pub(super) samples: Option<Vec<f32>>,
+    /// It goes behind fresher speech of its rank.
+    pub(super) is_old: bool,
     pub(super) may_be_lent: bool,
     /// The workers failed at it.
     pub(super) has_come_back: bool,
@@ -36,9 +41,10 @@ pub(super) enum Rank {
 
 impl Job {
     /// Without samples, the audio is read from the journal.
-    pub fn new(label: Label, samples: Option<Vec<f32>>) -> Self {
+    pub fn new(label: Label, samples: Option<Vec<f32>>, now: Timestamp) -> Self {
         let may_be_lent = label.seconds <= LONGEST_CLIP_SECONDS;
         Self {
+            is_old: label.ended() + OLD < now,
             label,
             queued: Instant::now(),
             first_reading: None,
@@ -49,7 +55,8 @@ impl Job {
     }
 
     pub(super) fn for_the_record(label: Label, first: Heard) -> Self {
-        Self { first_reading: Some(first), may_be_lent: false, ..Self::new(label, None) }
+        let started = label.started;
+        Self { first_reading: Some(first), may_be_lent: false, ..Self::new(label, None, started) }
     }
 
     /// The lane of its fast pass.
@@ -75,6 +82,7 @@ impl Job {
             id: self.label.id.clone(),
             stage: if self.first_reading.is_some() { Stage::Record } else { Stage::Verdict },
             samples: self.samples.clone(),
+            samples_to_skip: self.label.samples_to_skip(),
             roster: watch.roster().clone(),
         }
     }

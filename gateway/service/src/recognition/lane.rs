@@ -35,12 +35,20 @@ pub struct Order {
     pub id: String,
     pub stage: Stage,
     pub samples: Option<Vec<f32>>,
+    pub samples_to_skip: usize,
     pub roster: Arc<Roster>,
 }
 
 impl Order {
     /// The audio, from memory or else from the journal. This may block.
     pub fn into_samples(self, journal: &Journal) -> anyhow::Result<Vec<f32>> {
+        let skipped = self.samples_to_skip;
+        let mut samples = self.into_all_samples(journal)?;
+        samples.drain(..skipped.min(samples.len()));
+        Ok(samples)
+    }
+
+    fn into_all_samples(self, journal: &Journal) -> anyhow::Result<Vec<f32>> {
         if let Some(samples) = self.samples {
             return Ok(samples);
         }

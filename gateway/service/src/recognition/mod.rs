@@ -73,7 +73,8 @@ impl Line {
         wanted: impl Fn(&Job, Rank) -> bool,
     ) -> Option<(Rank, usize)> {
         let ranked = self.waiting.iter().enumerate().map(|(index, job)| (job.rank(watch), index));
-        ranked.filter(|&(rank, index)| wanted(&self.waiting[index], rank)).min()
+        (ranked.filter(|&(rank, index)| wanted(&self.waiting[index], rank)))
+            .min_by_key(|&(rank, index)| (rank, self.waiting[index].is_old, index))
     }
 }
 

@@ -11,7 +11,7 @@ use code15_radio::{Receiver, Reception, Settings};
 use code15_watch::{CadMessage, Radio, Transmission};
 use jiff::Timestamp;
 
-use crate::pipeline::{Speech, emergency};
+use crate::pipeline::{Label, Speech, emergency};
 
 pub struct Cue {
     pub time: Timestamp,
@@ -27,6 +27,8 @@ pub enum Action {
     },
     Signal(Box<Radio>),
     Speech(Box<Speech>),
+    /// A recorder's transmission that is soon to come. The clock does not move.
+    Expect(Box<Label>),
     /// Words that are taken as verified speech.
     Words(Transmission, String),
 }
@@ -63,24 +65,21 @@ pub struct Recorded {
     path: PathBuf,
     channel: String,
     start: Timestamp,
-    pub duration: Option<Duration>,
     reader: Option<AudioReader>,
     receiver: Receiver,
     ready: VecDeque<anyhow::Result<Cue>>,
 }
 
 impl Recorded {
-    pub fn open(path: &Path, channel: &str, start: Timestamp) -> anyhow::Result<Self> {
-        let reader = AudioReader::open(path).with_context(|| path.display().to_string())?;
-        Ok(Self {
+    pub fn new(path: &Path, reader: AudioReader, channel: &str, start: Timestamp) -> Self {
+        Self {
             path: path.to_owned(),
             channel: channel.to_owned(),
             start,
-            duration: reader.duration(),
             reader: Some(reader),
             receiver: Receiver::new(Settings::default()),
             ready: VecDeque::new(),
-        })
+        }
     }
 
     fn take_receptions(&mut self) {

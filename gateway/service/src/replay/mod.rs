@@ -6,6 +6,7 @@ mod folder;
 mod player;
 mod scenario;
 mod screen;
+mod sides;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -19,7 +20,7 @@ use crate::capture::is_capture;
 use crate::config::Config;
 use crate::pipeline::ProfileArgs;
 use capture::Capture;
-use cue::{Cues, Recorded, is_scenario};
+use cue::{Cues, is_scenario};
 use folder::Folder;
 use player::Player;
 use screen::{Screen, Times};
@@ -63,6 +64,7 @@ impl ReplayArgs {
             .is_dir()
             .then(|| Folder::open(&self.input, &config.talkgroups))
             .transpose()?;
+        let account = folder.as_ref().map(Folder::account).unwrap_or_default();
         let recorded_start = folder.as_ref().and_then(Folder::started);
         let given_start = self.start.as_ref().map(ZonedDateTime::timestamp);
         let capture =
@@ -89,6 +91,7 @@ impl ReplayArgs {
         }
         player.commit()?;
         player.screen.finish();
+        account.iter().for_each(crate::terminal::report);
         Ok(if player.screen.errors == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 
@@ -118,11 +121,11 @@ fn open_with_progress(
     if is_scenario(input) {
         return scenario::open(input, start);
     }
-    let recording = Recorded::open(input, DEFAULT_CHANNEL, start)?;
-    if let Some(duration) = recording.duration {
+    let (recording, duration) = sides::stream(input, DEFAULT_CHANNEL, None, start)?;
+    if let Some(duration) = duration {
         screen.expect(duration.as_secs());
     }
-    Ok(Box::new(recording.inspect(move |cue| {
+    Ok(Box::new(sides::announce_copies(recording).inspect(move |cue| {
         if let Ok(cue) = cue {
             progress.set_position(cue.time.duration_since(start).unsigned_abs().as_secs());
         }

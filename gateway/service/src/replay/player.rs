@@ -1,13 +1,14 @@
 //! The pipeline on a virtual clock, which jumps from one cue to the next.
 
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use code15_asr::Recognizer;
 use code15_journal::{Batch, Journal, Stage};
-use code15_phrasebook::{Phrasebook, Roster};
-use code15_watch::{Radio, Watch};
+use code15_phrasebook::{Heard, Phrasebook, Roster};
+use code15_watch::{Event, Radio, Watch};
 use jiff::Timestamp;
 
 use super::cue::{Action, Cue};
@@ -15,7 +16,8 @@ use super::screen::Screen;
 use crate::config::Config;
 use crate::engine::{Saved, event_source};
 use crate::outbox::has_fed_cad;
-use crate::pipeline::{Numbering, Speech, hear, journal_event, open_watch};
+use crate::pipeline::{Label, Numbering, Speech, hear, journal_event, open_watch};
+use crate::recorders::Referee;
 use crate::speech::open_model;
 
 const EVENTS_IN_A_COMMIT: usize = 1000;
@@ -27,6 +29,9 @@ pub struct Player {
     is_thorough: bool,
     /// Loaded when the first speech is met, so that a scenario of words needs no model.
     recognizer: Option<Recognizer>,
+    referee: Referee,
+    /// The audio of speech that waits for a copy, for its thorough pass.
+    held_audio: HashMap<String, Vec<f32>>,
     numbering: Numbering,
     store: Option<(Journal, Batch)>,
     pub screen: Screen,
@@ -37,6 +42,8 @@ impl Player {
         let (watch, phrasebook) = open_watch(config)?;
         Ok(Self {
             watch,
+            referee: Referee::new(phrasebook.clone()),
+            held_audio: HashMap::new(),
             phrasebook,
             model: config.recognition.model.clone(),
             is_thorough: config.recognition.thorough,
@@ -72,6 +79,7 @@ impl Player {
             Action::Wait => self.watch.handle_timeout(time),
             Action::Signal(signal) => self.watch.handle_radio(time, *signal),
             Action::Speech(speech) => self.recognise(time, *speech)?,
+            Action::Expect(label) => self.referee.expect(&label, None),
             Action::Words(mut transmission, text) => {
                 if self.store.is_some() {
                     // The journal may hold an earlier replay, with the same steps.
@@ -94,11 +102,7 @@ impl Player {
             }
         }
         while let Some(event) = self.watch.poll_event() {
-            let published = self.numbering.seal(&event);
-            self.screen.show(&event, &published);
-            if let Some((_, batch)) = &mut self.store {
-                batch.events.push(journal_event(&published));
-            }
+            self.publish(&event);
         }
         let is_full = |batch: &Batch| {
             !batch.recordings.is_empty() || batch.events.len() >= EVENTS_IN_A_COMMIT
@@ -121,28 +125,63 @@ impl Player {
         now: Timestamp,
         Speech { label, recording, samples }: Speech,
     ) -> anyhow::Result<()> {
-        let recognizer = match &mut self.recognizer {
-            Some(recognizer) => recognizer,
-            empty => empty.insert(self.screen.progress.suspend(|| open_recognizer(&self.model))?),
+        let first = match label.is_encrypted() {
+            true => None,
+            false => self.pass(Stage::Verdict, &label, &samples)?,
         };
         if let Some((_, batch)) = &mut self.store {
             batch.recordings.push(recording);
         }
-        let roster = self.watch.roster().clone();
-        let mut pass = |stage| {
-            hear(recognizer, stage, &samples, &self.phrasebook, &roster)
-                .with_context(|| format!("cannot recognise the speech at {}", label.started))
-                .inspect_err(|error| self.screen.report(error))
-                .ok()
-        };
-        let first = pass(Stage::Verdict);
-        self.watch.handle_radio(now, label.verdict(first.clone()));
-        if let Some(first) = first.filter(|first| self.is_thorough && first.is_speech())
-            && let Some(thorough) = pass(Stage::Record)
-        {
-            self.watch.handle_radio(now, label.revision(first, thorough));
+        if self.is_thorough && first.as_ref().is_some_and(Heard::is_speech) {
+            self.held_audio.insert(label.id.clone(), samples.clone());
+        }
+        if label.provenance.is_some() {
+            self.watch.handle_radio(now, Radio::Started(label.transmission()));
+        }
+        let mut next = self.referee.hear(label, first, now, &self.watch);
+        while let Some(label) = next {
+            let reply = samples.get(label.samples_to_skip()..).unwrap_or_default();
+            let heard = self.pass(Stage::Verdict, &label, reply)?;
+            next = self.referee.hear(label, heard, now, &self.watch);
+        }
+        for ruling in self.referee.take_rulings(now, &self.watch) {
+            for event in self.referee.tell(&ruling, now, &mut self.watch) {
+                self.publish(&event);
+            }
+            let label = &ruling.label;
+            if let Some(samples) = self.held_audio.remove(&label.id)
+                && let Some(thorough) = self.pass(Stage::Record, label, &samples)?
+            {
+                let revision = self.referee.revision(label, ruling.heard, thorough, &self.watch);
+                self.watch.handle_radio(now, revision);
+            }
         }
         Ok(())
+    }
+
+    /// `None` is a pass that failed, which is reported.
+    fn pass(
+        &mut self,
+        stage: Stage,
+        label: &Label,
+        samples: &[f32],
+    ) -> anyhow::Result<Option<Heard>> {
+        let recognizer = match &mut self.recognizer {
+            Some(recognizer) => recognizer,
+            empty => empty.insert(self.screen.progress.suspend(|| open_recognizer(&self.model))?),
+        };
+        Ok(hear(recognizer, stage, samples, &self.phrasebook, self.watch.roster())
+            .with_context(|| format!("cannot recognise the speech at {}", label.started))
+            .inspect_err(|error| self.screen.report(error))
+            .ok())
+    }
+
+    fn publish(&mut self, event: &Event) {
+        let published = self.numbering.seal(event);
+        self.screen.show(event, &published);
+        if let Some((_, batch)) = &mut self.store {
+            batch.events.push(journal_event(&published));
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use anyhow::{Context, anyhow, bail, ensure};
 use code15_asr::audio::read_clip;
 use code15_phrasebook::RadioId;
 use code15_radio::receive_clip;
+use code15_radio::recorder::LONGEST_CALL;
 use code15_watch::{CadMessage, Radio, Transmission};
 use jiff::Timestamp;
 use serde::Deserialize;
@@ -14,7 +15,6 @@ use serde_json::Value;
 
 use super::DEFAULT_CHANNEL;
 use super::cue::{Action, Cue, Cues};
-use crate::call::LONGEST_CALL;
 use crate::config::read_text;
 use crate::pipeline::{Speech, emergency};
 

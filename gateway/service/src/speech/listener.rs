@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use code15_asr::Recognizer;
-use code15_asr::audio::read_clip;
+use code15_asr::audio::Sides;
 use code15_phrasebook::{CODE_200, Heard, Phrasebook, RadioId, Role, Roster, Speaker, Verdict};
 use code15_radio::SignalKind;
 use serde::Serialize;
@@ -96,10 +96,24 @@ impl Listener {
         asked: Option<&str>,
         known_radio: Option<RadioId>,
     ) -> anyhow::Result<Result<Finding, String>> {
-        let samples = match read_clip(file, LONGEST_CLIP) {
-            Ok(samples) => samples,
+        let clips = match Sides::open(file).and_then(|sides| sides.clips(LONGEST_CLIP)) {
+            Ok(clips) => clips,
             Err(error) => return Ok(Err(error.to_string())),
         };
+        let mut sides = Vec::new();
+        for (side, samples) in clips {
+            sides.push((side, self.judge(file, samples, asked, known_radio.clone())?));
+        }
+        Ok(Ok(gravest(sides)))
+    }
+
+    fn judge(
+        &mut self,
+        file: &Path,
+        samples: Vec<f32>,
+        asked: Option<&str>,
+        known_radio: Option<RadioId>,
+    ) -> anyhow::Result<Finding> {
         let recognizer = match &mut self.recognizer {
             Some(recognizer) => recognizer,
             empty => empty
@@ -125,7 +139,7 @@ impl Listener {
             asked.map(|asked| judged.judge(asked, radio_id.as_ref(), &self.roster, self.strict));
         let mut phrases = heard.phrases();
         phrases.extend(later.iter().flat_map(Heard::phrases).filter(|phrase| !heard.has(phrase)));
-        Ok(Ok(Finding {
+        Ok(Finding {
             file: file.display().to_string(),
             transcript: later.as_ref().unwrap_or(&heard).transcript().into(),
             unit: self.unit(&heard, radio_id.as_ref()),
@@ -140,7 +154,7 @@ impl Listener {
                 .any(|signal| signal.kind == SignalKind::Emergency),
             notes: notes(&heard, verdict.as_ref()),
             radio_id,
-        }))
+        })
     }
 
     /// The crew that spoke, or the one that the dispatcher called.
@@ -151,6 +165,24 @@ impl Listener {
             Speaker::Conflict { .. } | Speaker::Unknown => None,
         }
     }
+}
+
+/// Of a file with different talk on each side, the side that matters most. The rest become notes.
+fn gravest(mut sides: Vec<(Option<String>, Finding)>) -> Finding {
+    sides.sort_by_key(|(_, finding)| {
+        let verdict = ["code_200", "safe"].map(|name| finding.verdict != Some(name));
+        (!finding.phrases.iter().any(|it| it == CODE_200), verdict, finding.phrases.is_empty())
+    });
+    let (_, mut finding) = sides.remove(0);
+    for (side, other) in sides {
+        finding.notes.push(format!("{}: \"{}\"", side.unwrap_or_default(), other.transcript));
+        finding.emergency_button |= other.emergency_button;
+        finding.ms += other.ms;
+        let new: Vec<_> =
+            other.phrases.into_iter().filter(|it| !finding.phrases.contains(it)).collect();
+        finding.phrases.extend(new);
+    }
+    finding
 }
 
 fn notes(heard: &Heard, verdict: Option<&Verdict>) -> Vec<String> {

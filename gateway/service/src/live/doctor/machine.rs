@@ -16,7 +16,10 @@ const SLOW_REPLY: Duration = Duration::from_millis(1_500);
 
 pub fn check_files(config: &Config, findings: &mut Findings) {
     match config.roster.as_ref().map(Roster::open) {
-        Some(Ok(roster)) => findings.ok("roster", format_args!("{} units", roster.units().len())),
+        Some(Ok(roster)) => {
+            findings.ok("roster", format_args!("{} units", roster.units().len()));
+            roster.warnings().iter().for_each(|warning| findings.warn("roster", warning));
+        }
         Some(Err(error)) => findings.fail("roster", error),
         None => findings.warn(
             "roster",

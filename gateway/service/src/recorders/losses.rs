@@ -1,0 +1,44 @@
+//! Uploaded calls that were not heard. Their senders may never try again, so a person is told.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+/// Nothing brings a lost call back, so its fault ends by itself.
+const SHOWN_FOR: Duration = Duration::from_secs(10 * 60);
+const MOST_REMEMBERED: usize = 1_000;
+
+#[derive(Default)]
+pub struct Losses(VecDeque<Loss>);
+
+struct Loss {
+    at: Instant,
+    /// Names the call, if its fields could be read.
+    call: Option<String>,
+    cause: String,
+}
+
+impl Losses {
+    pub fn add(&mut self, call: Option<String>, cause: String) {
+        if let Some(call) = &call {
+            self.make_good(call);
+        }
+        self.0.push_front(Loss { at: Instant::now(), call, cause });
+        self.0.truncate(MOST_REMEMBERED);
+    }
+
+    /// The call was sent again, and taken.
+    pub fn make_good(&mut self, call: &str) {
+        self.0.retain(|loss| loss.call.as_deref() != Some(call));
+    }
+
+    pub fn trouble(&mut self) -> Option<String> {
+        self.0.retain(|loss| loss.at.elapsed() < SHOWN_FOR);
+        let cause = &self.0.front()?.cause;
+        Some(match self.0.len() {
+            1 => format!("an upload was not taken, so a crew may have gone unheard: {cause}"),
+            count => format!(
+                "{count} uploads were not taken, so a crew may have gone unheard. The last: {cause}"
+            ),
+        })
+    }
+}
