@@ -23,9 +23,9 @@ fn wait_until_cleared(gateway: &Gateway, part: &str) {
 fn a_fast_clock_is_a_fault_and_clears_nothing_until_it_is_set_right() {
     let gateway = Setup::new().config("recognition.thorough = false").start();
     ask(&gateway, "Medic 21");
-    gateway.upload(quiet_call(Timestamp::now() + Duration::from_secs(600), 2));
+    gateway.upload(quiet_call(Timestamp::now() + Duration::from_secs(650), 2));
     let fault = gateway.wait_for_fault("recorder_clock:1");
-    assert!(fault.contains("at least 5") && fault.contains("s fast"), "{fault}");
+    assert!(fault.contains("at least 6") && fault.contains("s fast"), "{fault}");
     // Spoken ten minutes ago and sent late, it seems to be of this moment.
     gateway.upload(call(clip("code-15"), Timestamp::now(), 1, "1021"));
     gateway.wait_for_event("alert.raised", |event| event["data"]["reason"] == "unclear");

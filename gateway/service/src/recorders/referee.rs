@@ -84,9 +84,11 @@ impl Referee {
             |what| matches!(what, What::TransmissionHeard { transmission, .. } if *transmission == label.id),
         );
         if let Some(note) = note
-            && let Some(What::TransmissionHeard { transcript, radio_id, notes, .. }) = first
+            && let Some(What::TransmissionHeard { transcript, phrases, radio_id, notes, .. }) =
+                first
         {
             (*transcript, *radio_id) = (heard.transcript().into(), label.radio_id.clone());
+            *phrases = heard.phrases().into_iter().map(String::from).collect();
             notes.retain(|note| *note != "no_speech" || !heard.is_speech());
             notes.push(note);
         }
