@@ -145,7 +145,8 @@ impl Tree {
             let single = |list: List| Span { rule: list.into(), end: start + 1, number: None };
             let by_ending = open_class::by_ending(text, self.vocabulary.contains(text));
             let clinical = self.clinical.fit(text).then_some(List::Clinical);
-            pass.found.extend(by_ending.into_iter().chain(clinical).map(single));
+            let possessive = open_class::could_be_possessive(text).then_some(List::Possessive);
+            pass.found.extend([by_ending, clinical, possessive].into_iter().flatten().map(single));
             pass.follow(0, start, None);
             pass.open_longer_patterns(0);
             let is_term = terms && open_class::could_be_term(text);

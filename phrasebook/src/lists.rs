@@ -17,6 +17,7 @@ lists! {
     Adverb "adverb",
     Term "term",
     Clinical "clinical",
+    Possessive "possessive",
     // Who is called, and who speaks.
     Dispatch "dispatch",
     Lead "lead",
@@ -58,6 +59,11 @@ lists! {
     Present "present",
     NotNow "not_now",
     OtherTimes "other_times",
+    // Contractions.
+    ContractedPronouns "contracted_pronouns",
+    ContractedNouns "contracted_nouns",
+    Participles "participles",
+    VerbAdverbs "verb_adverbs",
     // Numbers, and the word "code".
     Measures "measures",
     Quantities "quantities",

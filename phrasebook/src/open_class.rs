@@ -25,6 +25,11 @@ pub(crate) fn could_be_term(text: &str) -> bool {
     matches!(text, "bed" | "med" | "red") || by_ending(text, false) == Some(List::Name)
 }
 
+/// Whether it is spelt like "officer's", with or without the apostrophe.
+pub(crate) fn could_be_possessive(text: &str) -> bool {
+    text.len() > 3 && text.ends_with('s')
+}
+
 /// The beginnings and endings of medical words.
 #[derive(Debug, Default)]
 pub(crate) struct Affixes {

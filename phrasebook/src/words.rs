@@ -25,6 +25,11 @@ impl Word {
     pub fn is_number(&self) -> bool {
         self.text.bytes().all(|byte| byte.is_ascii_digit())
     }
+
+    /// Apostrophes are all that the text of a word leaves out.
+    pub fn has_apostrophe(&self) -> bool {
+        !self.is_number() && self.bytes.len() > self.text.len()
+    }
 }
 
 /// The words of `text` in lower case, without punctuation, and with numbers as digits.

@@ -79,7 +79,7 @@ mod tests {
         let is_empty = |name: &&str| book.lists.get(*name).is_none_or(Vec::is_empty);
         assert_eq!(
             NAMES.iter().copied().filter(is_empty).collect::<Vec<_>>(),
-            ["name", "doing", "adverb", "term", "clinical"]
+            ["name", "doing", "adverb", "term", "clinical", "possessive"]
         );
     }
 }

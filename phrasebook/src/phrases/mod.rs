@@ -10,12 +10,13 @@ use std::sync::{Arc, LazyLock};
 use trees::Trees;
 
 /// The English that every phrasebook knows.
-const LANGUAGE: [&str; 14] = [
+const LANGUAGE: [&str; 15] = [
     include_str!("../../words/clauses.toml"),
     include_str!("../../words/radio.toml"),
     include_str!("../../words/things.toml"),
     include_str!("../../words/routine.toml"),
     include_str!("../../words/doubt.toml"),
+    include_str!("../../words/harm.toml"),
     include_str!("../../words/everyday.toml"),
     include_str!("../../words/withdrawals.toml"),
     include_str!("../../words/relays.toml"),

@@ -2,14 +2,15 @@
 //!
 //! [`scan`] finds the names and phrases, [`opening`] who speaks, and [`clause`] what bears on each
 //! phrase. [`standing`], [`proof`], [`sequel`] and [`remarks`] then decide which phrases count, and
-//! [`withdrawal`] what is taken back. [`stumbles`] and [`victims`] reword what would hide a call for
-//! help.
+//! [`withdrawal`] what is taken back. [`stumbles`], [`contractions`] and [`victims`] reword what
+//! would hide a call for help.
 //!
 //! Recognizers differ in how they punctuate, and some do not. So the grammar rests on the words.
 //! Punctuation groups the digits of a number; beyond that it can add a doubt or a call for help,
 //! and it never makes a proof.
 
 mod clause;
+mod contractions;
 mod opening;
 mod proof;
 mod remarks;
@@ -103,9 +104,21 @@ impl Phrasebook {
             .map(|said| claim(ClaimKind::CallSign, &said.unit.name, &said.words, None));
         let mut standing = scan.standing();
         standing.extend(scan.dangers_to_named_units(roster));
+        let long_forms = scan.long_forms(roster);
+        for danger in long_forms.iter().flat_map(|long| long.dangers(roster)) {
+            if standing.iter().all(|said| said.place != danger.place) {
+                standing.push(danger);
+            }
+        }
         let proofs = scan.proofs(&standing);
         standing.extend(proofs.standing);
         standing.sort_by_key(|said| said.words.start);
+        let mut withdrawn = scan.withdrawals(&standing);
+        for withdrawal in long_forms.iter().flat_map(|long| long.withdrawals(&standing)) {
+            if !withdrawn.contains(&withdrawal) {
+                withdrawn.push(withdrawal);
+            }
+        }
         let phrases = standing.iter().map(|said| {
             let kind = match said.phrase.kind {
                 Kind::Proof => ClaimKind::Proof,
@@ -121,7 +134,7 @@ impl Phrasebook {
             caller: scan.caller(&standing),
             short_call_sign: scan.short_call_sign().map(|(_, digits)| digits),
             suggested: proofs.suggested,
-            withdrawn: scan.withdrawals(&standing),
+            withdrawn,
             only_manners: scan.closing == 0 && !scan.words.is_empty(),
             addressed: !scan.dispatch.is_empty(),
             questioned: proofs.questioned,

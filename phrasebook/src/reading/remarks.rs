@@ -5,6 +5,7 @@
 //! Without punctuation nobody knows where a clause ends, so every division is tried at once, from
 //! left to right. All that is carried from one clause to the next is who was last spoken of.
 
+use super::contractions::VERBS;
 use super::scan::{Said, Scan};
 use crate::Phrasebook;
 use crate::chart::{Chart, Rule};
@@ -46,14 +47,22 @@ impl Scan<'_> {
         if code.words.end >= self.closing || self.phrases.iter().any(repeats) {
             return true;
         }
-        let (book, words) = (self.book, self.remark_words(code.words.end));
-        let chart = book.remark_tree().chart(&words);
-        let remarks = Remarks { book, chart, listed: OnceCell::new(), words };
-        !remarks.hold_a_sign() || remarks.are_routine()
+        let verbs = [None].into_iter().chain(VERBS.map(Some));
+        let mut wordings: Vec<_> = verbs.map(|it| self.remark_words(code.words.end, it)).collect();
+        wordings.dedup_by(|one, other| {
+            one.iter().map(|word| &word.text).eq(other.iter().map(|word| &word.text))
+        });
+        let read = |words: Vec<Word>| {
+            let chart = self.book.remark_tree().chart(&words);
+            Remarks { book: self.book, chart, listed: OnceCell::new(), words }
+        };
+        let readings: Vec<Remarks> = wordings.into_iter().map(read).collect();
+        !readings.iter().any(Remarks::hold_a_sign) || readings.iter().any(Remarks::are_routine)
     }
 
-    /// The words from `at` on, without fillers, the centre's name or the speaker's.
-    fn remark_words(&self, mut at: usize) -> Vec<Word> {
+    /// The words from `at` on, without fillers, the centre's name or the speaker's. With a `verb`,
+    /// each "'s" is written out.
+    fn remark_words(&self, mut at: usize, verb: Option<&'static str>) -> Vec<Word> {
         let mut words = Vec::new();
         while let Some(word) = self.words.get(at) {
             let written = |text: &str| Word { text: text.into(), ..word.clone() };
@@ -72,7 +81,10 @@ impl Scan<'_> {
                 Some(end) if self.chart.starts(List::Copulas, end) => words.push(written("we")),
                 Some(_) => {}
                 None if self.chart.starts(List::Fillers, at) => {}
-                None => words.push(word.clone()),
+                None => {
+                    let long = verb.and_then(|verb| self.noun_and_verb(at, verb));
+                    words.extend(self.written_as(at, long));
+                }
             }
             at = name.unwrap_or(at + 1);
         }

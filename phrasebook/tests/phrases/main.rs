@@ -6,6 +6,7 @@ mod code_15;
 mod code_200;
 mod code_69;
 mod code_9_bravo;
+mod contractions;
 mod distress_words;
 mod files;
 mod punctuation;

@@ -114,3 +114,34 @@ fn the_last_transmission_is_withdrawn_unless_something_else_is_named() {
     ";
     assert_withdraws(Withdrawal::Last, false, table);
 }
+
+#[test]
+fn a_status_is_denied_in_any_form_of_its_word() {
+    let table = "
+        get us out of transport status
+        aborting the transport
+        transport's been called off
+        we never transported
+        she is now refusing transport
+        the patient just bolted
+        our status is wrong
+        he won't be transported
+    ";
+    assert_withdraws(proof("transporting"), true, table);
+    let table = "
+        we cleared by mistake
+        take us off available
+        we haven't actually cleared
+    ";
+    assert_withdraws(proof("clear_of_scene"), true, table);
+    let table = "
+        no problems during transport
+        patient is tolerating the transport
+        transport time is 20 minutes
+        Medic 31 is not transporting
+        cancel fire, we're transporting
+        patient refused an IV during transport
+    ";
+    assert_withdraws(proof("transporting"), false, table);
+    assert_withdraws(proof("clear_of_scene"), false, "loud and clear\nwe're clear and available");
+}

@@ -1,4 +1,4 @@
-//! A crew that left its scene by its own word, and what it takes to undo that (2.6).
+//! A crew that left its scene, by its own word or by CAD's, and what it takes to undo that (2.6).
 
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
@@ -9,7 +9,7 @@ use super::turn::Turn;
 use super::{Crew, Owed, Plan, Report};
 use crate::words::{Source, Status};
 
-/// Kept from a spoken "transporting" or "clear of scene" until the crew is known to have moved on.
+/// Kept from the status that took the crew off its scene until the crew is known to have moved on.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Departure {
     status: Status,
@@ -29,17 +29,25 @@ impl Departure {
         match report.status {
             Status::Dispatched => true,
             status if status.is_leaving() && (report.source == Source::Radio || !is_ours) => true,
-            status => status == self.status || (status.ends_call() && self.status.ends_call()),
+            status => self.was_by(status),
         }
+    }
+
+    fn was_by(&self, status: Status) -> bool {
+        status == self.status || (status.ends_call() && self.status.ends_call())
     }
 }
 
 impl Crew {
+    /// When it left its scene, if that can still be taken back.
+    pub fn departed(&self) -> Option<Timestamp> {
+        self.departure.as_ref().map(|departure| departure.at)
+    }
+
     /// What there will be to undo once this report has been followed.
     pub(super) fn departure_after(&self, report: &Report) -> Option<Departure> {
-        let is_spoken = report.source == Source::Radio && report.status.is_leaving();
         match self.calls.whereabouts().filter(|call| call.is_on_scene()) {
-            Some(scene) => is_spoken.then(|| Departure {
+            Some(scene) => report.status.is_leaving().then(|| Departure {
                 status: report.status,
                 at: report.at,
                 incident: scene.incident.clone(),
@@ -58,7 +66,7 @@ impl Turn<'_> {
     pub fn undo_departure(&mut self, status: Status, at: Timestamp, owed: Owed) -> Owed {
         // "Not transporting" is no news from a crew that has cleared, nor "not clear" from one that
         // has a patient on board.
-        let is_meant = |it: &mut Departure| it.at <= at && it.status == status;
+        let is_meant = |it: &mut Departure| it.at <= at && it.was_by(status);
         let Some(departure) = self.crew.departure.take_if(is_meant) else { return owed };
         // Its Code 15 has put it on a scene since.
         if self.crew.calls.whereabouts().is_some_and(Call::is_on_scene) {

@@ -96,7 +96,7 @@ pub(crate) enum Input<'a> {
 #[derive(Clone, Copy)]
 pub(crate) enum Withdrawn {
     Code15,
-    /// A spoken "transporting" or "clear of scene".
+    /// "Transporting" or "clear of scene", spoken or from CAD.
     Leaving(Status),
 }
 

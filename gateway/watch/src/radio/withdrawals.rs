@@ -2,7 +2,7 @@
 //! whose proof that was, and the crew or the scene undoes it.
 
 use code15_phrasebook::{CODE_15, CODE_200, DISTRESS_WORDS, Heard, Speaker, Withdrawal};
-use jiff::SignedDuration;
+use jiff::{SignedDuration, Timestamp};
 
 use super::codes::Voice;
 use super::speech::LEAVING;
@@ -24,7 +24,14 @@ impl Watch {
         let named = named_in(heard, &Heard::no_speech());
         self.withdraw(&named, voice, &speech.evidence(), has_alerted || is_alarm(heard));
         self.withdraw_release(&named, speech);
-        if let Some(last) = self.last_before(speech).cloned() {
+        let last = self.last_before(speech).cloned();
+        self.withdraw_status(
+            heard,
+            voice,
+            &speech.evidence(),
+            last.as_ref().map(|it| it.moment.at),
+        );
+        if let Some(last) = last {
             let has_alerted = has_alerted || (named.contains(&CODE_15) && voice.crew.is_some());
             self.withdraw_from(&last, speech, has_alerted);
         }
@@ -57,6 +64,22 @@ impl Watch {
             proofs.push(CODE_15);
         }
         self.withdraw(&proofs, voice, evidence, voice.is_reply || is_alarm(heard));
+        self.withdraw_status(heard, voice, evidence, None);
+    }
+
+    /// A bare "disregard" may mean a status that the crew has keyed since it last `spoke`.
+    fn withdraw_status(
+        &mut self,
+        heard: &Heard,
+        voice: &Voice,
+        evidence: &Evidence,
+        spoke: Option<Timestamp>,
+    ) {
+        let departed = voice.crew.as_deref().and_then(|unit| self.crews.get(unit)?.departed());
+        let is_latest = departed >= Some(evidence.time - SOON) && departed >= spoke;
+        if is_latest && heard.withdrawals().contains(&Withdrawal::Last) {
+            self.withdraw(&LEAVING.map(|(phrase, _)| phrase), voice, evidence, true);
+        }
     }
 
     /// For a second transcript. `before` has been acted on already.

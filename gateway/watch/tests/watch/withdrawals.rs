@@ -117,3 +117,34 @@ fn a_withdrawn_release_restores_the_holdback() {
         assert_eq!(breached, is_held, "{take_back}");
     }
 }
+
+#[test]
+fn a_departure_that_cad_reported_is_taken_back_too() {
+    for (status, take_back, resumes) in [
+        ("transporting", STILL_THERE, true),
+        ("transporting", DISREGARD, true),
+        ("transporting", "Medic 21, pull us off that transport", true),
+        ("cleared", "Medic 21, I keyed the wrong status", true),
+        ("available", "Medic 21, we haven't cleared", true),
+        ("transporting", "Medic 21, no change during transport", false),
+        ("cleared", "Medic 21, there was no transport", false),
+    ] {
+        let mut desk = Desk::on_scene();
+        desk.at(300).status("Medic 21", "E1", status).restart();
+        desk.at(320).say(MEDIC_21, take_back);
+        assert_eq!(desk.next_check("Medic 21"), resumes.then_some(10 * MINUTE), "{take_back}");
+        assert!(desk.raised().is_empty());
+    }
+}
+
+#[test]
+fn a_disregard_leaves_a_status_that_is_old_or_was_not_the_last_word() {
+    for (between, at) in [(None, 9 * MINUTE), (Some("Medic 21, which bay is open"), 320)] {
+        let mut desk = Desk::on_scene();
+        desk.at(300).status("Medic 21", "E1", "transporting").at(310);
+        if let Some(words) = between {
+            desk.say(MEDIC_21, words);
+        }
+        assert_eq!(desk.at(at).say(MEDIC_21, DISREGARD).next_check("Medic 21"), None);
+    }
+}

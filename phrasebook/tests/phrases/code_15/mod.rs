@@ -5,6 +5,7 @@ mod free;
 mod general;
 mod oblique;
 mod routine;
+mod second_thoughts;
 mod unfamiliar;
 
 use crate::channel::{assert_each, heard, reason};

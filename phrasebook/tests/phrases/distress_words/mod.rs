@@ -1,6 +1,7 @@
 //! Plain words of danger count at any time. Clinical talk does not.
 
 mod everyday;
+mod harm;
 mod hurried;
 mod unasked;
 
