@@ -30,11 +30,13 @@ class Batch:
     weights: Tensor
 
 
-def a_round(examples: Examples, network: Network, random: Generator) -> list[list[Batch]]:
+def a_round(
+    examples: Examples, mix: dict[str, float], network: Network, random: Generator
+) -> list[list[Batch]]:
     """Steps of two batches: one of short examples, and one of long."""
     made: list[tuple[Example, Tensor]] = []
     while sum(mel.shape[1] for _, mel in made) < FRAMES_A_BATCH * BATCHES_A_ROUND:
-        example = examples.make(random)
+        example = examples.make(mix, random)
         if all(token in network.place_of for token in network.tokens(example.words)):
             made.append((example, _warped(network.log_mel(example.samples), random)))
     made.sort(key=lambda pair: pair[1].shape[1])

@@ -25,7 +25,7 @@ LINES_A_FILE = 20
 # Files of each part, engine and kind of line. Kokoro sounds most human, and is ten times slower.
 SYNTHETIC = {
     ("train", "kokoro", "reply"): 14,
-    ("train", "kokoro", "code"): 24,
+    ("train", "kokoro", "code"): 40,
     ("train", "kokoro", "traffic"): 2,
     ("train", "piper", "reply"): 15,
     ("train", "piper", "code"): 10,

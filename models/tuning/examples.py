@@ -1,7 +1,6 @@
 """Endless examples: clean speech is cut, joined and sent down a new radio path each time."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +11,7 @@ import paths
 from lines import TEENS, TENS, label_words, line, pick
 from noises import rms
 from numpy.random import Generator
-from splice import FADE, Mouth, crossfaded, mouths
+from splice import FADE, Syllables, crossfaded
 from utterance import FRAME, Span, Utterance
 from voices import RATE_HZ, Samples
 
@@ -20,8 +19,12 @@ from voices import RATE_HZ, Samples
 LOST = "..."
 CONFUSABLE = {*TEENS, *TENS}
 CLOSE_NUMBERS = ["fifteen"] * 6 + ["fifty"] * 5 + ["sixteen"] * 3
+# Only a confident "fifteen" clears, so most is learnt from the rivals that come nearest to one.
+RIVALS = ["fifteen"] * 4 + ["fifty"] * 5 + ["sixteen"] * 5
 # The product hears longer speech in stretches.
 LONGEST = 10 * RATE_HZ
+# Codes must be told apart in the worst noise. Ordinary talk would only be guessed at there.
+ROUTES = {"real_talk": paths.GENTLE, "radio_talk": paths.GENTLE, "rival_run": paths.HARSH}
 
 
 @dataclass(frozen=True)
@@ -76,28 +79,13 @@ class Examples:
                     self.by_code[one.words[at + 1].name].append((one, at))
         self.with_code = [place for places in self.by_code.values() for place in places]
         self.openings = [(one, at) for one, at in self.with_code if at > 1]
-        self._mouths = mouths(self.real)
-        # One person's "fif" with another's "teen": thousands of words, all of real syllables.
-        self._everyone = Mouth(self.real)
-        self._can_say: dict[str, list[Mouth]] = {}
+        self.syllables = Syllables(self.real)
 
-    def make(self, random: Generator) -> Example:
-        makers: list[tuple[Callable[[Generator], Speech], float]] = [
-            (self.synthetic_code, 11),
-            (self.real_code, 12),
-            (self.number_run, 17),
-            (self.reply, 11),
-            (self.rejoined_reply, 8),
-            (self.radio_talk, 10),
-            (self.real_talk, 15),
-            (self.real_number_talk, 3),
-            (self.two_sentences, 2.5),
-            (self.garble, 0.8),
-            (self.nothing, 2),
-        ]
-        shares = np.array([share for _, share in makers])
-        maker = makers[random.choice(len(makers), p=shares / shares.sum())][0]
-        speech = maker(random)
+    def make(self, mix: dict[str, float], random: Generator) -> Example:
+        """`mix` has the share of each kind, by the name of the method that makes it."""
+        shares = np.array(list(mix.values()))
+        kind = str(random.choice(list(mix), p=shares / shares.sum()))
+        speech: Speech = getattr(self, kind)(random)
         words, lost = [word.name for word in speech.words], None
         if len(words) > 2 and random.random() < 0.05:
             at = int(random.integers(1, len(words)))
@@ -107,10 +95,10 @@ class Examples:
         babble = sum(
             (np.resize(self.real_talk(random).samples, 3 * RATE_HZ) for _ in range(5)), np.zeros(1)
         )
-        # Codes must be told apart in the worst noise. Ordinary talk would only be guessed at there.
-        is_gentle = maker in (self.real_talk, self.radio_talk)
-        samples = paths.transmit(speech.samples, random, babble, lost, is_gentle)
-        return Example(maker.__name__, samples, words)
+        samples = paths.transmit(
+            speech.samples, random, babble, lost, ROUTES.get(kind, paths.USUAL)
+        )
+        return Example(kind, samples, words)
 
     def synthetic_code(self, random: Generator) -> Speech:
         """Short examples are cheap, so most of the practice at 15, 50 and 16 is on these."""
@@ -121,21 +109,31 @@ class Examples:
         return words_of(utterance, at, at + (3 if number == "two" else 2))
 
     def real_code(self, random: Generator) -> Speech:
-        """The number is a real person's, and "code" is theirs, or a synthetic voice's."""
+        """After "code" comes a real person's number, or now and then any word of theirs."""
         utterance, at = pick(self.with_code, random)
-        return self.with_real_number(
-            words_of(utterance, at, at + 1), line("code_number", random), random
-        )
+        lead = words_of(utterance, at, at + 1)
+        if random.random() < 0.1:
+            other = pick(self.real, random)
+            at = other.words.index(max(other.words, key=lambda word: word.end - word.start))
+            return lead.then(words_of(other, at, at + 1))
+        return self.with_real_number(lead, line("code_number", random), random)
 
     def number_run(self, random: Generator) -> Speech:
         """Close numbers one after another: twice the practice of single codes, for the time."""
+        return self._run(CLOSE_NUMBERS, random)
+
+    def rival_run(self, random: Generator) -> Speech:
+        """The same, with more of 50 and 16, and always down a hard or a digital path."""
+        return self._run(RIVALS, random)
+
+    def _run(self, numbers: list[str], random: Generator) -> Speech:
         run = Speech(np.zeros(FADE), [])
         for _ in range(random.integers(3, 6)):
-            number = pick([*CLOSE_NUMBERS, pick(TEENS, random), pick(TENS, random)], random)
-            if self._everyone.can_say(number) and (
-                random.random() < 0.4 or not self.by_code.get(number)
+            number = pick([*numbers, pick(TEENS, random), pick(TENS, random)], random)
+            if self.syllables.can_say(number) and (
+                random.random() < 0.45 or not self.by_code.get(number)
             ):
-                word = self._said(self._mouth(number, random), number, random)
+                word = self._said(number, random)
             else:
                 utterance, at = pick(self.by_code.get(number) or self.with_code, random)
                 word = words_of(utterance, at + 1, at + 2)
@@ -144,28 +142,13 @@ class Examples:
 
     def with_real_number(self, lead: Speech, number: str, random: Generator) -> Speech:
         words = label_words(number)
-        if not all(map(self._everyone.can_say, words)):
-            return lead
-        mouth = self._mouth(words[0], random)
-        if len(lead.words) == 1 and mouth.can_say("code") and random.random() < 0.25:
-            lead = self._said(mouth, "code", random)
-        for word in words:
-            own = mouth if mouth.can_say(word) else self._everyone
-            lead = lead.then(self._said(own, word, random), pick([0, 0, 0.03, 0.08], random))
+        if all(map(self.syllables.can_say, words)):
+            for word in words:
+                lead = lead.then(self._said(word, random), pick([0, 0, 0.03, 0.08], random))
         return lead
 
-    def _mouth(self, word: str, random: Generator) -> Mouth:
-        # Only those who can say all the close numbers, or the voice itself would be a cue.
-        able = [mouth for mouth in self.can_say(word) if mouth in self.can_say("fifteen")]
-        return pick(able, random) if able and random.random() < 0.4 else self._everyone
-
-    def can_say(self, word: str) -> list[Mouth]:
-        if word not in self._can_say:
-            self._can_say[word] = [mouth for mouth in self._mouths if mouth.can_say(word)]
-        return self._can_say[word]
-
-    def _said(self, mouth: Mouth, word: str, random: Generator) -> Speech:
-        samples = mouth.say(word, random)
+    def _said(self, word: str, random: Generator) -> Speech:
+        samples = self.syllables.say(word, random)
         level = 10 ** (random.normal(0, 2) / 20) / rms(samples)
         return Speech(samples * level, [Span(word, 0, len(samples))])
 

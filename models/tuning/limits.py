@@ -16,18 +16,19 @@ from batches import batch
 from lines import TEENS, TENS, pick
 from network import OPENING, Network
 from numpy.random import Generator
-from scipy.signal import resample_poly
+from scipy.signal import resample_poly, stft
 from trade_off import Odds, Trial, report
+from voices import RATE_HZ, Samples
 
 from examples import Example, Examples, words_of
 
 CLIPS_A_FILE = 500
 # Nearly all doubt is about 50 and 16, and on hard paths, so that is where the clips are spent.
-NUMBERS = ["fifteen"] * 2 + ["fifty"] * 9 + ["sixteen"] * 5 + ["thirteen", "other", "other"]
+NUMBERS = ["fifteen"] * 3 + ["fifty"] * 8 + ["sixteen"] * 6 + ["thirteen", "other", "other"]
 PATHS = channel.GOOD_PATHS + channel.HARD_PATHS * 2
 # As in asr/src/recognizer.rs: in doubt, the speech is heard again at these lengths, in percent.
 SECOND_VIEWS = (92, 109)
-WORTH_ASKING = 3.0
+WORTH_ASKING = 2.5
 
 
 def make(examples: Examples, random: Generator) -> Example:
@@ -47,6 +48,13 @@ def make(examples: Examples, random: Generator) -> Example:
     path = pick(PATHS, random)
     samples = channel.transmit(speech.samples, path, random)
     return Example(f"{speech.words[-1].name} {voice} {path}", samples, ["code", "fifteen"])
+
+
+def is_noisy(samples: Samples) -> bool:
+    """Nearly as asr/src/gate/mod.rs judges it, without the ends, where a squelch tail may be."""
+    _, _, spectra = stft(samples[RATE_HZ // 5 : -RATE_HZ // 4], nperseg=256, noverlap=176)
+    powers = (np.abs(spectra[8:110, 2:-2]) ** 2).sum(0)
+    return bool(np.quantile(powers, 1 / 8) > powers.mean() / 63)
 
 
 def odds_of_15(network: Network, clips: list[Example], length: int = 100) -> list[Odds]:
@@ -77,23 +85,27 @@ def measure(examples: Examples, network: Network, random: Generator) -> list[Tri
         for at, odds in zip(asked, more, strict=True):
             views[at].append(odds)
     kinds = [clip.kind.split() for clip in clips]
-    return [Trial(said, voice, path, views[at]) for at, (said, voice, path) in enumerate(kinds)]
+    return [
+        Trial(said, voice, path, is_noisy(clips[at].samples), views[at])
+        for at, (said, voice, path) in enumerate(kinds)
+    ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where corpus.py and train.py kept their work")
     parser.add_argument("--stock", type=Path, required=True, help="ggml-base.bin")
-    parser.add_argument("--clips", type=int, default=22500)
+    parser.add_argument("--adapter", default="radio", help="its name in the folder")
+    parser.add_argument("--clips", type=int, default=24000)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     examples, network = Examples(arguments.folder, "limits"), Network(arguments.stock)
-    adapter = arguments.folder / "radio.safetensors"
+    adapter = arguments.folder / f"{arguments.adapter}.safetensors"
     network.load(adapter)
 
     def trials(number: int) -> list[Trial]:
-        file = arguments.folder / "trials" / f"{number:03}.json"
+        file = arguments.folder / "trials" / f"{arguments.adapter}-{number:03}.json"
         if not file.exists() or file.stat().st_mtime < adapter.stat().st_mtime:
             file.parent.mkdir(exist_ok=True)
             random = np.random.default_rng([arguments.seed, number])

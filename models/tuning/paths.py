@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+from typing import NamedTuple
 
 import noises
 import numpy as np
@@ -20,8 +21,18 @@ BANDS = [
 ]
 
 
+class Route(NamedTuple):
+    """The chances that a path is digital, and that one which is not is hard."""
+
+    digital: float
+    hard: float
+
+
+GENTLE, USUAL, HARSH = Route(0.55, 0.35), Route(0.28, 0.72), Route(0.2, 1)
+
+
 def transmit(
-    speech: Samples, random: Generator, babble: Samples, lost: range | None, is_gentle: bool
+    speech: Samples, random: Generator, babble: Samples, lost: range | None, route: Route
 ) -> Samples:
     """`babble` is other people's talk. The samples in `lost` are replaced by a tone or a fault."""
     # Resampling moves pitch and formants together, as another speaker's would be.
@@ -36,8 +47,8 @@ def transmit(
     )
     audio = np.pad(audio, (before, after))
 
-    is_digital = random.random() < (0.55 if is_gentle else 0.28)
-    is_hard = random.random() < (0.1 if is_digital else 0.35 if is_gentle else 0.72)
+    is_digital = random.random() < route.digital
+    is_hard = random.random() < (0.1 if is_digital else route.hard)
     noise = noises.background(len(audio), random)
     if random.random() < 0.06:
         noise = np.resize(babble, len(audio))

@@ -11,10 +11,16 @@ from channel import GOOD_PATHS, HARD_PATHS
 # Of "fifteen": against everything else, and against the likeliest other teen.
 Odds = tuple[float, float]
 
+
+class Limits(NamedTuple):
+    overwhelming: Odds
+    agreed: Odds
+
+
 # As in asr/src/verify.rs.
-OVERWHELMING: Odds = (5.5, 7.8)
-AGREED: Odds = (4.8, 7.0)
-# Added to all four, to show what laxer and stricter limits would do.
+IN_QUIET = Limits((5.0, 6.5), (4.0, 5.5))
+IN_NOISE = Limits((5.5, 7.8), (4.8, 7.0))
+# Added to all of them, to show what laxer and stricter limits would do.
 SHIFTS = np.arange(-6, 2.01, 0.25)
 
 
@@ -22,13 +28,15 @@ class Trial(NamedTuple):
     said: str
     voice: str
     path: str
+    is_noisy: bool
     # The first, and then any second views.
     views: list[Odds]
 
     def margin(self) -> float:
         """How far over the limits it is."""
-        at_once = np.subtract(self.views[0], OVERWHELMING).min()
-        return float(max(at_once, (np.mean(self.views, axis=0) - AGREED).min()))
+        limits = IN_NOISE if self.is_noisy else IN_QUIET
+        at_once = np.subtract(self.views[0], limits.overwhelming).min()
+        return float(max(at_once, (np.mean(self.views, axis=0) - limits.agreed).min()))
 
 
 def report(trials: Sequence[Trial], figure_file: Path) -> None:

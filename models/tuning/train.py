@@ -1,6 +1,7 @@
 """Tunes the adapter. Each round has its own seed, and a stopped run goes on from its last round."""
 
 import argparse
+import shutil
 import time
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
@@ -10,14 +11,14 @@ import numpy as np
 import torch
 from batches import Batch, a_round
 from network import Network
+from stages import STAGES, ByPart, Stage
 from torch import Tensor
 from torch.nn import functional
 
 from examples import Examples
 
-LEARNING_RATE = 6e-4
-WARM_UP_ROUNDS = 3
-# The share of the run over which the rate falls to nothing.
+WARM_UP_ROUNDS = 2
+# The share of a stage over which the rate falls to nothing.
 COOLING = 0.6
 
 
@@ -34,10 +35,20 @@ def gradients(network: Network, batch: Batch) -> tuple[tuple[Tensor, ...], list[
     return torch.autograd.grad(total, list(network.adapter.values())), each
 
 
-def tune(network: Network, examples: Examples, folder: Path, rounds: int, seed: int) -> None:
-    weights = list(network.adapter.values())
-    optimiser = torch.optim.AdamW(weights, betas=(0.9, 0.98), weight_decay=0, fused=True)
-    checkpoint, done = folder / "checkpoint.pt", 0
+def optimiser_for(network: Network, stage: Stage) -> torch.optim.Optimizer:
+    """Shrinks the adapter as the stage asks. Of a low-rank pair, only `up` shrinks or decays."""
+    groups = []
+    for name, weight in network.adapter.items():
+        part, is_down = ByPart._fields.index(name.split(".")[0]), name.endswith(".down")
+        weight.data *= 1 if is_down else stage.kept[part]
+        decay = 0 if is_down else stage.decay
+        groups.append({"params": weight, "peak": stage.learning_rate[part], "weight_decay": decay})
+    return torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
+
+
+def tune(network: Network, examples: Examples, stage: Stage, file: Path, seed: list[int]) -> None:
+    weights, optimiser = list(network.adapter.values()), optimiser_for(network, stage)
+    checkpoint, done = file.with_suffix(".checkpoint"), 0
     if checkpoint.exists():
         saved = torch.load(checkpoint)
         done = saved["rounds"]
@@ -46,13 +57,14 @@ def tune(network: Network, examples: Examples, folder: Path, rounds: int, seed: 
             weight.data.copy_(saved["adapter"][name])
     # A batch to a thread: threads that share one matrix stall whenever the machine is busy.
     with ThreadPoolExecutor(2) as pool:
-        for number in range(done, rounds):
+        for number in range(done, stage.rounds):
             started, losses = time.time(), defaultdict(list)
-            steps = a_round(examples, network, np.random.default_rng([seed, number]))
+            steps = a_round(examples, stage.mix, network, np.random.default_rng([*seed, number]))
             for at, step in enumerate(steps):
                 progress = number + (at + 1) / len(steps)
-                share = min(progress / WARM_UP_ROUNDS, 1, (1 - progress / rounds) / COOLING)
-                optimiser.param_groups[0]["lr"] = LEARNING_RATE * share
+                share = min(progress / WARM_UP_ROUNDS, 1, (1 - progress / stage.rounds) / COOLING)
+                for group in optimiser.param_groups:
+                    group["lr"] = group["peak"] * share
                 results = list(pool.map(lambda batch: gradients(network, batch), step))
                 for weight, *parts in zip(weights, *(found for found, _ in results), strict=True):
                     weight.grad = torch.add(*parts).contiguous()
@@ -68,24 +80,28 @@ def tune(network: Network, examples: Examples, folder: Path, rounds: int, seed: 
             }
             torch.save(state, checkpoint.with_suffix(".part"))
             checkpoint.with_suffix(".part").rename(checkpoint)
-            network.save(folder / "radio.safetensors")
             count = sum(map(len, losses.values()))
             means = ", ".join(f"{kind} {np.mean(losses[kind]):.2f}" for kind in sorted(losses))
             took = f"{count} clips in {time.time() - started:.0f} s"
-            print(f"round {number + 1} of {rounds}, {took}: {means}", flush=True)
+            print(f"{stage.name} {number + 1} of {stage.rounds}, {took}: {means}", flush=True)
+    network.save(file)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where corpus.py kept its work")
     parser.add_argument("--stock", type=Path, required=True, help="ggml-base.bin")
-    parser.add_argument("--rounds", type=int, default=96, help="each is 7.5 minutes of audio")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     torch.set_num_threads(1)
     torch.manual_seed(arguments.seed)
-    examples = Examples(arguments.folder, "train")
-    tune(Network(arguments.stock), examples, arguments.folder, arguments.rounds, arguments.seed)
+    examples, network = Examples(arguments.folder, "train"), Network(arguments.stock)
+    for number, stage in enumerate(STAGES):
+        file = arguments.folder / f"stage-{stage.name}.safetensors"
+        if not file.exists():
+            tune(network, examples, stage, file, [arguments.seed, number])
+        network.load(file)
+    shutil.copy2(file, arguments.folder / "radio.safetensors")
 
 
 if __name__ == "__main__":

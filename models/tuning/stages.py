@@ -1,0 +1,61 @@
+"""The stages of tuning. Each starts from the adapter of the one before."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class ByPart(NamedTuple):
+    encoder: float
+    decoder: float
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    # Each is 7.5 minutes of audio.
+    rounds: int
+    learning_rate: ByPart
+    # The share of each kind of example, by the name of its method in examples.py.
+    mix: dict[str, float]
+    # How much of the last stage's change to the stock weights it starts with.
+    kept: ByPart = ByPart(1, 1)
+    # A pull back towards the stock weights, which know real voices better than our data does.
+    decay: float = 0
+
+
+EVERYTHING = {
+    "synthetic_code": 11,
+    "real_code": 12,
+    "number_run": 17,
+    "reply": 11,
+    "rejoined_reply": 8,
+    "radio_talk": 10,
+    "real_talk": 15,
+    "real_number_talk": 3,
+    "two_sentences": 2.5,
+    "garble": 0.8,
+    "nothing": 2,
+}
+
+STAGES = [
+    # A high rate learns short windows and radio paths quickly, but forgets rare words.
+    Stage("radio", 96, ByPart(6e-4, 6e-4), EVERYTHING),
+    # Shrinking the adapter brings those back, and a low rate keeps them.
+    Stage(
+        "restrained",
+        42,
+        ByPart(2.5e-4, 1e-4),
+        EVERYTHING | {"number_run": 28, "radio_talk": 6, "real_talk": 12, "reply": 8},
+        kept=ByPart(0.65, 0.4),
+        decay=1.5,
+    ),
+    # What is left is 15 against 50 and 16 in noise, so most of the time goes there.
+    Stage(
+        "rivals",
+        42,
+        ByPart(2e-4, 6e-5),
+        EVERYTHING
+        | {"rival_run": 42, "number_run": 0, "radio_talk": 3, "real_talk": 8, "reply": 6},
+        decay=1.5,
+    ),
+]
