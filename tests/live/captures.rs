@@ -165,14 +165,19 @@ fn only_a_whole_reply_from_the_named_radio_clears() {
     let interrupted = granted.report("+CTXI: 1,3,0,0,0,31").audio(&clip("code-15-no-call-sign"));
     let cut_off = replying().text + "{\"ms\":9000,\"kind\":\"au";
     let damaged = replying().entry(json!({"kind": "received", "bytes": "zz"})).release().end();
-    for (text, complaint) in
-        [(interrupted.release().end(), ""), (cut_off, "cut off after"), (damaged, "is damaged")]
-    {
+    let mut with_gap = replying();
+    with_gap.ms += 250;
+    for (text, complaint, is_success) in [
+        (interrupted.release().end(), "", true),
+        (with_gap.release().end(), "lacks 2", true),
+        (cut_off, "cut off after", false),
+        (damaged, "is damaged", false),
+    ] {
         let output = replay_text(&text);
         assert_eq!(subjects(&output, "transmission.heard").len(), 2, "{complaint}");
         assert_eq!(subjects(&output, "check.confirmed"), [""; 0], "{complaint}");
         assert!(stderr(&output).contains(complaint), "{}", stderr(&output));
-        assert_eq!(output.status.success(), complaint.is_empty());
+        assert_eq!(output.status.success(), is_success);
     }
 }
 
@@ -189,6 +194,15 @@ fn a_captured_contact_counts_only_when_it_has_held() {
 }
 
 #[test]
+fn a_captured_emergency_with_no_end_alerts_and_its_bytes_are_shown() {
+    let cut = json!({"kind": "received", "bytes": hex::encode("\x02gEU00031U00001224")});
+    let script = Script::new(json!({"port": "tty", "protocol": "kenwood"})).entry(cut);
+    let output = replay_text(&script.end());
+    assert_eq!(subjects(&output, "alert.raised"), ["Medic 31"]);
+    assert!(stderr(&output).contains("not understood: gEU00031U00001224"), "{}", stderr(&output));
+}
+
+#[test]
 fn a_bad_capture_is_refused_with_the_cause() {
     let good = Script::tetra().end();
     let header = good.split_inclusive('\n').next().unwrap();
@@ -201,6 +215,9 @@ fn a_bad_capture_is_refused_with_the_cause() {
         (good.replace("\"hang_ms\":1000", "\"hang_ms\":0"), "`hang_ms`"),
         (good.replace("2026-", "9999-"), "year 9999"),
         (good.replace("\"ms\":300", "\"ms\":99999999999"), "line 4, after 0.2 s"),
+        ("{\"ms\":0,\"kind\":\"end\"}\n".to_owned(), "lacks its first line"),
+        (Script::new(Value::Null).report("OK").end(), "has no `serial`"),
+        (Script::tetra().entry(json!({"kind": "port_opened", "n": 2})).end(), "lines are missing"),
         (good.repeat(2), "what follows is not played"),
         (header.to_owned() + &"?\n".repeat(1_000), "the rest is not played"),
         (header.to_owned() + &"?".repeat(2 << 20), "limit of 1 MB"),
@@ -225,5 +242,7 @@ fn recording_needs_one_channel_and_a_new_file() {
     fs::write(setup.path(FILE), "kept").unwrap();
     assert_finds(&attempt(&["--channel", "A"]), "capture", "failed", "exists already");
     assert_eq!(saved(&setup), "kept");
+    let checks = json_lines(&attempt(&["--channel", "A"]));
+    assert!(checks.iter().all(|line| line["check"] != "model"), "{checks:?}");
     assert!(fail(doctor(&setup).args(["--channel", "A"])).contains("--record"));
 }

@@ -284,6 +284,8 @@ fn settings_that_do_not_fit_rtp_are_refused() {
         ("allowed_senders = []".into(), "nothing would be heard"),
         ("allowed_senders = [\"console\"]".into(), "IP address"),
         (format!("{second} \"rtp:{address}\""), "a port of its own"),
+        ("allowed_senders = [\"0.0.0.0\"]".into(), "no packet comes from 0.0.0.0"),
+        (format!("{second} \"RTP:{address}\""), "a port of its own"),
         (format!("{second} \"rtp:many\""), "should be like \"rtp:"),
         (format!("{second} \"hw:CARD=Gone\"\nallowed_senders = [\"127.0.0.1\"]"), "only for RTP"),
     ] {

@@ -46,6 +46,7 @@ fn a_tait_radio_that_may_be_transparent_is_left_alone_until_a_person_asks() {
     let (radio, gateway) = start("protocol = \"tait-ccdi\"", "");
     let trouble = wait_for_trouble(&gateway);
     assert!(trouble.contains("Transparent mode") && trouble.contains("hardware_flow_control"));
+    assert!(trouble.contains("POST /api/v1/channels/EMS%201/probe"), "{trouble}");
     sleep(WATCH_FOR_WRITES);
     assert_eq!(radio.commands(), "q002F\r");
     assert!(!radio.has_flow_control());
@@ -78,6 +79,7 @@ fn flow_control_is_set_on_the_port_and_an_unknown_tetra_report_is_logged() {
     assert!(radio.has_flow_control());
     radio.say("\r\n+CTXW: 1\r\n+CTSDSR: 13,101,0,9,0,16\r\n8123\r\n");
     wait_for_log(&gateway, "not understood: +CTXW: 1 (bytes 2B 43 54 58 57 3A 20 31)");
+    assert!(wait_for_trouble(&gateway).contains("not understood (+CTXW: 1)"));
     wait_for_log(&gateway, "no known emergency: +CTSDSR: 13,101,0,9,0,16 8123");
 }
 

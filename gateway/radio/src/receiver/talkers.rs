@@ -48,16 +48,20 @@ impl Receiver {
     pub(super) fn hear_of_talker(&mut self, id: Option<RadioId>) {
         let now = self.tape.now();
         let is_another = |(last, _): &(RadioId, u64)| id.as_ref().is_some_and(|id| id != last);
+        self.announced.take_if(|_| id.is_none());
         match &mut self.on_air {
             Some(keying) if now < keying.start + LATE_TALKER && keying.radio_id.is_none() => {
                 keying.follows_fade &= !self.last_talker.as_ref().is_some_and(is_another);
                 keying.radio_id = id;
             }
-            // A caller is announced, and then granted the floor, unless they were just cut off.
+            // It may be the caller who was just announced, so the speech is not cut. Nothing proves it.
             Some(keying)
                 if now < keying.start + LATE_TALKER
                     && id.is_none()
-                    && !(keying.has_resumed || keying.partial) => {}
+                    && !(keying.has_resumed || keying.partial) =>
+            {
+                keying.radio_id = None
+            }
             _ => self.start_talker(id, now..now),
         }
     }

@@ -266,7 +266,6 @@ fn a_talker_whom_the_radio_does_not_name_is_not_taken_for_the_last() {
         receiver.push(&silence(1.0));
         receiver.handle(Control::Busy(true));
         receiver.handle(Control::TalkerStarted(id("21")));
-        receiver.handle(Control::TalkerChanged);
         receiver.push(&speech(first_speaks_for));
         receiver.handle(Control::Busy(!is_released));
         receiver.handle(Control::Busy(true));

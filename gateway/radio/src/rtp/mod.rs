@@ -20,7 +20,7 @@ use std::net::{IpAddr, SocketAddr};
 use std::time::{Duration, Instant};
 
 use crate::{Settings, Signal, Transmission};
-use packet::{Datagram, Packet};
+use packet::{Datagram, Packet, Payload};
 use sequencer::{Fit, REORDER_WAIT};
 pub use socket::listen;
 use source::Source;
@@ -35,6 +35,10 @@ const MOST_SOURCES: usize = 32;
 
 /// A stream that shows itself this soon after the port was opened may have begun before.
 const JUST_OPENED: Duration = Duration::from_millis(500);
+
+/// Blank packets that come this thickly, with no audio between, are not keep-alives.
+const BLANKS_IN_A_RUN: usize = 3;
+const BLANKS_APART: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
 #[non_exhaustive]
@@ -60,6 +64,12 @@ pub struct Feed {
     /// The one that was heard from last is last.
     sources: Vec<Source>,
     outbox: Outbox,
+    /// When a datagram last came that may have been any source's audio.
+    last_unreadable: Option<Instant>,
+    /// The name in the last packet that was refused, and when it came.
+    last_refused: Option<(u32, Instant)>,
+    /// How many blank packets have come in a run, and when the last did.
+    blanks: (usize, Instant),
 }
 
 /// What the sources have to tell, and what they know of each other.
@@ -83,19 +93,44 @@ impl Feed {
         // No audio follows a stream's end, so nothing could be waited for.
         let settings = Settings { end_id_wait: Duration::ZERO, ..settings };
         let outbox = Outbox { news: VecDeque::new(), last_ended: None, last_sound: now, sounds: 0 };
-        Self { settings, allowed_senders, opened: now, sources: Vec::new(), outbox }
+        Self {
+            settings,
+            allowed_senders,
+            opened: now,
+            sources: Vec::new(),
+            outbox,
+            last_unreadable: None,
+            last_refused: None,
+            blanks: (0, now),
+        }
     }
 
     pub fn handle_datagram(&mut self, from: SocketAddr, bytes: &[u8], now: Instant) {
         let sender = from.ip().to_canonical();
         let lacks_sender = |all: &Vec<IpAddr>| all.iter().all(|one| one.to_canonical() != sender);
+        let datagram = Datagram::parse(bytes, now);
         if self.allowed_senders.as_ref().is_some_and(lacks_sender) {
+            // A stranger cannot block a clear, but a stream may have moved to another address.
+            if let Datagram::Rtp(Packet { source: name, .. }) = datagram {
+                self.last_refused = Some((name, now));
+                self.sources.iter_mut().filter(|it| it.name == name).for_each(|it| it.doubt(now));
+            }
             return self.outbox.complain(Trouble::Refused(sender));
         }
-        match Datagram::parse(bytes, now) {
-            Datagram::Rtp(packet) => self.route(from, packet),
+        match datagram {
+            Datagram::Rtp(packet) => {
+                match packet.payload {
+                    Payload::Audio(_) => self.blanks.0 = 0,
+                    Payload::Blank => self.count_blank(sender, now),
+                    Payload::MissingAudio => self.doubt_all(Trouble::Empty(sender), now),
+                    Payload::Unknown(number) => self.doubt_all(Trouble::PayloadType(number), now),
+                    Payload::Key(_) | Payload::ComfortNoise => {}
+                }
+                self.route(from, packet);
+            }
             Datagram::Housekeeping => {}
-            Datagram::Other => self.outbox.complain(Trouble::NotRtp(sender)),
+            Datagram::Blank => self.count_blank(sender, now),
+            Datagram::Other => self.doubt_all(Trouble::NotRtp(sender), now),
         }
     }
 
@@ -141,6 +176,21 @@ impl Feed {
         self.sources.iter().filter_map(|source| source.talk.as_ref())
     }
 
+    fn count_blank(&mut self, sender: IpAddr, now: Instant) {
+        let (count, last) = self.blanks;
+        self.blanks = (if now < last + BLANKS_APART { count + 1 } else { 1 }, now);
+        if self.blanks.0 >= BLANKS_IN_A_RUN {
+            self.doubt_all(Trouble::Empty(sender), now);
+        }
+    }
+
+    /// What could not be read may have been words of any source, even one that is yet to start.
+    fn doubt_all(&mut self, trouble: Trouble, now: Instant) {
+        self.last_unreadable = Some(now);
+        self.sources.iter_mut().for_each(|source| source.doubt(now));
+        self.outbox.complain(trouble);
+    }
+
     fn route(&mut self, from: SocketAddr, packet: Packet) {
         let fit_at = |place: usize| Some((place, self.sources[place].fit(from, &packet)?));
         let mut source = match (0..self.sources.len()).rev().find_map(fit_at) {
@@ -169,6 +219,10 @@ impl Feed {
     ) -> Source {
         let now = packet.arrived;
         let expects_marker = self.sources.iter().any(|source| source.marks_starts_from(from));
+        if expects_marker && !packet.marker && !packet.is_filler() {
+            // It is no new talker's first packet, so it may carry on an earlier source's sentence.
+            self.sources.iter_mut().filter(|it| it.may_go_on(now)).for_each(|it| it.doubt(now));
+        }
         // A sender that restarts may take another name, and carry on with the same sentence.
         let mut may_be_rest = self.sources.iter().any(Source::is_in_mid_speech)
             || (!packet.marker && now < self.opened + JUST_OPENED);
@@ -181,6 +235,10 @@ impl Feed {
         let mut source = Source::new(from, packet, self.settings.clone(), expects_marker);
         if may_be_rest {
             source.doubt(now);
+        }
+        let refused = self.last_refused.filter(|(name, _)| *name == packet.source);
+        if let Some(unheard) = self.last_unreadable.max(refused.map(|(_, at)| at)) {
+            source.doubt(unheard);
         }
         source
     }

@@ -24,6 +24,8 @@ const A_LAW: u8 = 8;
 const COMFORT_NOISE: u8 = 13;
 /// Its number in drafts of the standard, which older gateways still use.
 const OLD_COMFORT_NOISE: u8 = 19;
+/// A level and the coefficients of a filter (RFC 3389). More is audio under the wrong type.
+const LONGEST_COMFORT_NOISE: usize = 17;
 const FIRST_DYNAMIC: u8 = 96;
 
 /// By their numbers as telephone events (RFC 4733).
@@ -33,8 +35,10 @@ const FULL_SCALE: f32 = 32_768.0;
 
 pub(super) enum Datagram {
     Rtp(Packet),
-    /// RTCP, or a keep-alive that is not RTP (RFC 6263).
+    /// RTCP or STUN.
     Housekeeping,
+    /// A keep-alive that is not RTP (RFC 6263), or all that is left of a packet.
+    Blank,
     Other,
 }
 
@@ -55,18 +59,25 @@ pub(super) enum Payload {
     Audio(Vec<f32>),
     /// A DTMF key that the sender took out of the audio.
     Key(char),
-    /// Comfort noise, a keep-alive, or an event that is no key.
-    Filler,
+    /// The sender says that there is silence.
+    ComfortNoise,
+    /// A keep-alive, or an event that is no key.
+    Blank,
+    /// G.711 with no samples.
+    MissingAudio,
     Unknown(u8),
 }
 
 impl Datagram {
     pub fn parse(bytes: &[u8], arrived: Instant) -> Self {
         match bytes {
-            _ if bytes.len() < HEADER_BYTES => Self::Housekeeping,
-            [first, ..] if first >> 6 == 0 && &bytes[4..8] == STUN_COOKIE => Self::Housekeeping,
+            [] | b"\r\n" | b"\r\n\r\n" => Self::Blank,
+            [0..0x40, ..] if bytes.get(4..8) == Some(STUN_COOKIE) => Self::Housekeeping,
             [first, ..] if first >> 6 != VERSION => Self::Other,
-            [_, second, ..] if RTCP_TYPES.contains(second) => Self::Housekeeping,
+            &[_, second, high, low, ..] if RTCP_TYPES.contains(&second) => {
+                let length = WORD_BYTES * (1 + usize::from(u16::from_be_bytes([high, low])));
+                if length <= bytes.len() { Self::Housekeeping } else { Self::Other }
+            }
             _ => Packet::parse(bytes, arrived).map_or(Self::Other, Self::Rtp),
         }
     }
@@ -100,7 +111,7 @@ impl Packet {
     }
 
     pub fn is_filler(&self) -> bool {
-        self.payload == Payload::Filler
+        matches!(self.payload, Payload::ComfortNoise | Payload::Blank | Payload::MissingAudio)
     }
 }
 
@@ -110,12 +121,16 @@ impl Payload {
             Self::Audio(body.iter().map(|&byte| f32::from(expand(byte)) / FULL_SCALE).collect())
         };
         match (payload_type, body) {
-            (_, []) | (COMFORT_NOISE | OLD_COMFORT_NOISE, _) => Self::Filler,
+            (MU_LAW | A_LAW, []) => Self::MissingAudio,
+            (_, []) => Self::Blank,
+            (COMFORT_NOISE | OLD_COMFORT_NOISE, _) if body.len() <= LONGEST_COMFORT_NOISE => {
+                Self::ComfortNoise
+            }
             (MU_LAW, _) => audio(expand_mu_law),
             (A_LAW, _) => audio(expand_a_law),
             // Nothing tells us the type of telephone events, but no codec's packets are this short.
             (FIRST_DYNAMIC.., &[event, _, _, _]) => {
-                KEYS.chars().nth(event.into()).map_or(Self::Filler, Self::Key)
+                KEYS.chars().nth(event.into()).map_or(Self::Blank, Self::Key)
             }
             _ => Self::Unknown(payload_type),
         }
@@ -145,6 +160,7 @@ pub(super) fn codec_name(payload_type: u8) -> &'static str {
         5 | 6 | 16 | 17 => "DVI4",
         9 => "G.722",
         10 | 11 => "16-bit PCM",
+        COMFORT_NOISE | OLD_COMFORT_NOISE => "comfort noise, but as long as audio",
         14 => "MPEG audio",
         15 => "G.728",
         18 => "G.729",

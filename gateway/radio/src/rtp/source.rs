@@ -11,7 +11,7 @@ use super::dialling::{Dialling, KEYS_END};
 use super::packet::{Packet, Payload};
 use super::sequencer::{Fit, REORDER_WAIT, Sequencer};
 use super::talk::{Sound, Talk};
-use super::{News, Outbox, Trouble, duration_of};
+use super::{News, Outbox, SAMPLE_RATE, Trouble, duration_of};
 use crate::Settings;
 use crate::receiver::Stop;
 
@@ -33,7 +33,7 @@ enum Left {
 
 pub(super) struct Source {
     from: SocketAddr,
-    name: u32,
+    pub name: u32,
     settings: Settings,
     sequencer: Sequencer,
     dialling: Dialling,
@@ -48,6 +48,11 @@ pub(super) struct Source {
     doubtful_until: Option<Instant>,
     /// When a packet without audio last showed that none had been lost since the last audio.
     vouched_at: Option<Instant>,
+    /// What has come since the last audio: comfort noise, and anything else.
+    has_stated_silence: bool,
+    has_other_packets: bool,
+    /// Packets were missed since the last audio, which explains a gap.
+    is_loss_told: bool,
     /// How the audio stopped, once it has for the hang time.
     stop: Option<Stop>,
     left: Left,
@@ -68,6 +73,9 @@ impl Source {
             packet_samples: 0,
             doubtful_until: None,
             vouched_at: None,
+            has_stated_silence: false,
+            has_other_packets: false,
+            is_loss_told: false,
             stop: None,
             left: Left::Finished,
         }
@@ -94,6 +102,12 @@ impl Source {
             && self.talk.as_ref().is_some_and(|talk| talk.receiver.stop() == Stop::MidSpeech)
     }
 
+    /// Whether speech that began now could be the rest of this source's.
+    pub fn may_go_on(&self, now: Instant) -> bool {
+        let is_recent = |talk: &Talk| now < talk.played_until + self.settings.hang;
+        self.talk.as_ref().is_some_and(|talk| is_recent(talk) && talk.may_go_on())
+    }
+
     pub fn last_sound(&self) -> Option<Sound> {
         self.talk.as_ref()?.last_sound
     }
@@ -110,20 +124,28 @@ impl Source {
         if missing > 0 {
             self.miss(missing, arrived, outbox);
         }
+        self.is_loss_told |= missing > 0;
         match packet.payload {
             Payload::Audio(samples) => {
                 self.hear(&samples, timestamp, marker, arrived, outbox);
                 outbox.news.push_back(News::Audio(samples));
             }
-            Payload::Key(key) => self.dialling.hear(key, timestamp, arrived),
-            Payload::Filler => {
-                self.vouched_at = Some(arrived);
-                self.left = Left::Finished;
+            Payload::Key(key) => {
+                self.has_other_packets = true;
+                self.dialling.hear(key, timestamp, arrived);
             }
-            Payload::Unknown(payload_type) => {
-                self.doubt(arrived);
-                outbox.complain(Trouble::PayloadType(payload_type));
+            Payload::ComfortNoise => {
+                (self.vouched_at, self.left) = (Some(arrived), Left::Finished);
+                self.has_stated_silence = true;
             }
+            Payload::Blank => {
+                self.has_other_packets = true;
+                // It shows that nothing was lost, but not that the talker has stopped.
+                if !self.is_in_mid_speech() {
+                    (self.vouched_at, self.left) = (Some(arrived), Left::Finished);
+                }
+            }
+            Payload::MissingAudio | Payload::Unknown(_) => self.doubt(arrived),
         }
         Some(arrived)
     }
@@ -196,6 +218,13 @@ impl Source {
     ) {
         let expected = self.next_timestamp.replace(timestamp.wrapping_add(samples.len() as u32));
         let stated_pause = expected.and_then(|expected| pause_between(expected, timestamp));
+        if let Some(gap) = stated_pause.filter(|&pause| self.is_unexplained(pause, marker)) {
+            if !self.is_loss_told {
+                outbox.complain(Trouble::Lost((gap * SAMPLE_RATE).as_secs()));
+            }
+            self.doubt(arrived);
+        }
+        (self.has_stated_silence, self.has_other_packets, self.is_loss_told) = Default::default();
         let mut talk = match self.talk.take() {
             Some(mut talk) => {
                 talk.pause(self.pause_before(&talk, stated_pause, marker, arrived));
@@ -210,6 +239,22 @@ impl Source {
         self.talk = Some(talk);
         (self.packet_samples, self.vouched_at, self.stop) = (samples.len(), None, None);
         self.left = Left::Finished;
+    }
+
+    /// Time that no audio covers is silence only if the sender says so, by comfort noise before it
+    /// or a marker after it, and has sent nothing else in its place.
+    fn is_unexplained(&self, pause: Duration, marker: bool) -> bool {
+        let Some(talk) =
+            self.talk.as_ref().filter(|_| !pause.is_zero() && pause < self.settings.hang)
+        else {
+            return false;
+        };
+        let is_stated = marker || self.has_stated_silence;
+        match talk.receiver.stop() {
+            Stop::Tail => false,
+            Stop::Idle => !is_stated,
+            Stop::Lull | Stop::MidSpeech => !is_stated || self.has_other_packets,
+        }
     }
 
     /// The timestamps are believed over the time of arrival, which bursts and jitter disturb.

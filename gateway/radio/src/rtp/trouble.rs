@@ -13,6 +13,8 @@ pub enum Trouble {
     Refused(IpAddr),
     /// This sender sent something else.
     NotRtp(IpAddr),
+    /// This sender sent packets with nothing where audio should be.
+    Empty(IpAddr),
     /// A payload type that cannot be decoded.
     PayloadType(u8),
     /// Packets that held about this many samples were lost, or came too late.
@@ -35,6 +37,11 @@ impl fmt::Display for Trouble {
                  `allowed_senders`, and otherwise stop it"
             ),
             Self::NotRtp(sender) => write!(f, "{sender} sends packets that are not RTP: {REMEDY}"),
+            Self::Empty(sender) => write!(
+                f,
+                "{sender} sends packets that hold no audio, so speech or an emergency may have \
+                 been missed: check the sender and the network"
+            ),
             Self::PayloadType(number) => write!(
                 f,
                 "the sender uses payload type {number} ({}), which is not heard: {REMEDY}",

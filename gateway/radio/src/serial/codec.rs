@@ -18,8 +18,19 @@ pub(super) trait Codec: Send {
         None
     }
 
-    /// What the frame that `byte` completes says. Line noise says nothing.
+    /// What the frame that `byte` completes says. Whatever is not a known frame is told too.
     fn decode(&mut self, byte: u8) -> Vec<Message>;
+
+    /// How many bytes are waiting for the end of their frame.
+    fn pending(&self) -> usize;
+
+    /// That end will not come.
+    fn give_up(&mut self) -> Vec<Message>;
+
+    /// The emergency, or the change to a data mode, that damaged text still shows.
+    fn salvage(&mut self, _text: &str) -> Option<Message> {
+        None
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -53,8 +64,12 @@ pub(super) enum Message {
     Entered(Mode),
     /// A status that was read, and is not known as an emergency.
     OtherStatus(Vec<u8>),
-    /// A status or a call report that could not be read. It is no sign of a working radio.
+    /// Bytes that are no known frame, and hold nothing to salvage.
     Unread(Vec<u8>),
+    /// Bytes that are no known frame, but may be the remains of one.
+    Damaged(Vec<u8>),
+    /// The talker may or may not have changed.
+    TalkerInDoubt,
     /// A sound frame of no other interest, which shows that the radio is there.
     Alive,
 }
@@ -64,7 +79,6 @@ pub(super) enum Mode {
     Command,
     /// The radio transmits whatever it is sent.
     Data,
-    Unstated,
 }
 
 /// The floor has been taken from the talker, who may not have finished.
@@ -72,62 +86,48 @@ pub(super) fn talker_cut_off() -> Vec<Message> {
     [Control::AudioLost, Control::TalkerChanged].map(Message::Control).into()
 }
 
-/// The talker may or may not have changed, so the speech on neither side is surely whole.
-pub(super) fn talker_in_doubt() -> Vec<Message> {
-    [talker_cut_off(), vec![Message::Control(Control::AudioLost)]].concat()
-}
-
-/// A protocol with nothing but modem lines.
-pub(super) struct Silent;
+/// A protocol with nothing but modem lines, in which no byte is expected.
+#[derive(Default)]
+pub(super) struct Silent(Vec<u8>);
 
 impl Codec for Silent {
-    fn decode(&mut self, _: u8) -> Vec<Message> {
+    fn decode(&mut self, byte: u8) -> Vec<Message> {
+        self.0.push(byte);
         Vec::new()
+    }
+
+    fn pending(&self) -> usize {
+        self.0.len()
+    }
+
+    fn give_up(&mut self) -> Vec<Message> {
+        damaged(std::mem::take(&mut self.0))
     }
 }
 
-/// The frame that is arriving.
-#[derive(Default)]
-pub(super) struct Frame(Vec<u8>);
+pub(super) fn damaged(bytes: Vec<u8>) -> Vec<Message> {
+    if bytes.is_empty() { Vec::new() } else { vec![Message::Damaged(bytes)] }
+}
 
-impl Frame {
-    /// Past the size limit the oldest bytes go, because a real frame may follow the garbage.
-    pub fn push(&mut self, byte: u8) {
-        if self.0.len() == MAX_FRAME_BYTES {
-            self.0.drain(..MAX_FRAME_BYTES / 2);
-        }
-        self.0.push(byte);
-    }
+pub(super) fn is_printable(byte: &u8) -> bool {
+    (b' '..=b'~').contains(byte)
+}
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    pub fn starts_with(&self, bytes: &[u8]) -> bool {
-        self.0.starts_with(bytes)
-    }
-
-    pub fn take(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.0)
+/// What follows the last `word` in `text`, even if one of its characters is wrong or its first is
+/// lost.
+pub(super) fn after_likeness<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    let is_like = |part: &[u8]| part.iter().zip(word.bytes()).filter(|(a, b)| *a != b).count() <= 1;
+    match text.as_bytes().windows(word.len()).rposition(is_like) {
+        Some(start) => text.get(start + word.len()..),
+        None => text.strip_prefix(&word[1..]),
     }
 }
 
 /// One printable ASCII character for each byte, so that it can be sliced anywhere and shown.
 pub(super) fn text_of(bytes: &[u8]) -> String {
-    bytes
-        .iter()
-        .map(|&byte| if (b' '..=b'~').contains(&byte) { byte.into() } else { '?' })
-        .collect()
+    bytes.iter().map(|byte| if is_printable(byte) { char::from(*byte) } else { '?' }).collect()
 }
 
 pub(super) fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-#[cfg(test)]
-#[test]
-fn a_frame_that_never_ends_stays_within_the_limit() {
-    let mut frame = Frame::default();
-    (0..100_000).for_each(|_| frame.push(b'x'));
-    assert!(frame.take().len() <= MAX_FRAME_BYTES);
 }

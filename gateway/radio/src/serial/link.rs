@@ -6,7 +6,9 @@ use std::time::Duration;
 use code15_phrasebook::RadioId;
 
 use super::codec::{Codec, Command, Message, Mode, Silent};
+use super::contact::Contact;
 use super::frame_log::FrameLog;
+use super::framing::Framing;
 use super::kenwood::Kenwood;
 use super::permit::{Allowed, Permit, Reason};
 use super::settings::{Line, Options, Pin, Protocol, Settings};
@@ -29,8 +31,8 @@ const ANSWER_WAIT: Duration = Duration::from_secs(1);
 /// A Tait radio may print its prompt first and its error after.
 const COMMAND_GAP: Duration = Duration::from_millis(100);
 
-/// Longer than a switch bounces.
-const CONTACT_HOLD: Duration = Duration::from_millis(30);
+/// How long the fault stays up after the last stray bytes, so that somebody sees it.
+const STRAY_BYTES_SHOWN: Duration = Duration::from_secs(60);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Event {
@@ -47,7 +49,7 @@ pub enum Event {
 
 /// Times are counted from the opening of the port.
 pub struct Link {
-    codec: Box<dyn Codec>,
+    framing: Framing,
     options: Options,
     permit: Permit,
     events: VecDeque<Event>,
@@ -66,16 +68,16 @@ pub struct Link {
     refusal: Option<(&'static str, String)>,
     was_last_refused: bool,
 
+    /// The first stray bytes of the open fault, and when the last came.
+    stray: Option<(Vec<u8>, Duration)>,
+
+    /// What the radio's frames have told the receiver.
+    is_busy: bool,
+    is_talker_named: bool,
     is_carrier_seen: bool,
     contact: Contact,
     other_statuses: FrameLog,
     unread_frames: FrameLog,
-}
-
-#[derive(Default)]
-struct Contact {
-    is_closed: bool,
-    changed_at: Option<Duration>,
 }
 
 impl Link {
@@ -86,13 +88,13 @@ impl Link {
     pub fn with_options(options: &Options) -> Self {
         let settings = &options.settings;
         let codec: Box<dyn Codec> = match settings.protocol {
-            Protocol::Cor => Box::new(Silent),
+            Protocol::Cor => Box::<Silent>::default(),
             Protocol::TaitCcdi => Box::<Tait>::default(),
             Protocol::TetraPei => Box::new(Tetra::new(settings.emergency_statuses.clone())),
             Protocol::Kenwood => Box::<Kenwood>::default(),
         };
         Self {
-            codec,
+            framing: Framing::new(codec, settings.baud()),
             options: options.clone(),
             permit: Permit::new(settings.protocol == Protocol::TaitCcdi),
             events: VecDeque::new(),
@@ -107,6 +109,9 @@ impl Link {
             is_silent: false,
             refusal: None,
             was_last_refused: false,
+            stray: None,
+            is_busy: false,
+            is_talker_named: false,
             is_carrier_seen: false,
             contact: Contact::default(),
             other_statuses: FrameLog::new(&settings.port, "whose status is no known emergency"),
@@ -116,10 +121,13 @@ impl Link {
 
     /// Starts afresh for a new opening of the port, which takes no radio out of a data mode.
     pub(super) fn reopen(&mut self) {
-        let was_in_data_mode = self.is_in_data_mode();
+        let (withheld, stray) = (self.permit.withheld(), self.stray.take());
         *self = Self::with_options(&self.options);
-        if was_in_data_mode {
-            self.permit.hear_of_mode(Duration::ZERO, Mode::Data);
+        self.stray = stray.map(|(bytes, _)| (bytes, Duration::ZERO));
+        match withheld {
+            Some(Reason::DataMode) => self.permit.hear_of_mode(Duration::ZERO, Mode::Data),
+            Some(Reason::ForeignData) => self.permit.hear_stray_bytes(Duration::ZERO),
+            _ => {}
         }
     }
 
@@ -131,9 +139,23 @@ impl Link {
     pub fn handle_bytes(&mut self, now: Duration, bytes: &[u8]) {
         for &byte in bytes {
             self.permit.hear_byte(byte);
-            for message in self.codec.decode(byte) {
+            for message in self.framing.handle_byte(now, byte) {
                 self.handle_message(now, message);
             }
+        }
+    }
+
+    /// Gives up a frame whose end is overdue. [`poll_command`](Self::poll_command) does this too.
+    pub fn handle_time(&mut self, now: Duration) {
+        for message in self.framing.handle_time(now) {
+            self.handle_message(now, message);
+        }
+    }
+
+    /// No more bytes will come: gives up the frame that was arriving.
+    pub fn finish(&mut self, now: Duration) {
+        for message in self.framing.give_up() {
+            self.handle_message(now, message);
         }
     }
 
@@ -161,15 +183,22 @@ impl Link {
 
     /// The command to write now, if any. Call this at least every 100 ms.
     pub fn poll_command(&mut self, now: Duration) -> Option<&'static str> {
-        let Some(keep_alive) = self.codec.keep_alive().filter(|_| self.options.asks_radio()) else {
-            self.report(self.is_in_data_mode().then(|| trouble::data_mode(&self.options)));
+        self.handle_time(now);
+        let is_writing_stopped = self.is_stopped_by_stray_bytes();
+        self.stray.take_if(|(_, last)| !is_writing_stopped && now >= *last + STRAY_BYTES_SHOWN);
+        let keep_alive = self.framing.codec.keep_alive();
+        let Some(keep_alive) = keep_alive.filter(|_| self.options.asks_radio()) else {
+            let data_mode = self.is_in_data_mode().then(|| trouble::data_mode(&self.options));
+            self.report(data_mode.or_else(|| self.stray_trouble()));
             return None;
         };
         let patience = self.last_heard.map_or(FIRST_ANSWER_LIMIT, |heard| heard + SILENCE_LIMIT);
         if now >= patience && !std::mem::replace(&mut self.is_silent, true) {
             self.forget_busy();
         }
-        let command = (now >= self.next_command).then(|| self.next(now, keep_alive)).flatten();
+        // The frame that is arriving may say that the radio no longer takes commands.
+        let may_write = now >= self.next_command && !self.framing.is_in_frame();
+        let command = may_write.then(|| self.next(now, keep_alive)).flatten();
         self.report_health();
         command.map(|command| command.text)
     }
@@ -213,7 +242,7 @@ impl Link {
             self.next_keep_alive = now + KEEP_ALIVE_EVERY;
             if now >= self.next_start_up || self.is_silent || self.refusal.is_some() {
                 self.next_start_up = now + START_UP_EVERY;
-                self.commands.extend(self.codec.start_up());
+                self.commands.extend(self.framing.codec.start_up());
             } else {
                 self.commands.push_back(keep_alive);
             }
@@ -222,11 +251,12 @@ impl Link {
     }
 
     fn handle_message(&mut self, now: Duration, message: Message) {
-        if !matches!(message, Message::Ready | Message::Unread(_)) {
-            self.permit.hear_frame();
+        if !matches!(message, Message::Ready | Message::Unread(_) | Message::Damaged(_)) {
+            self.permit.hear_frame(now);
         }
         match message {
-            Message::Unread(frame) => return self.unread_frames.write(now, &frame),
+            Message::Unread(bytes) | Message::Damaged(bytes) => return self.hear_stray(now, bytes),
+            Message::TalkerInDoubt => self.doubt_talker(),
             Message::OtherStatus(frame) => self.other_statuses.write(now, &frame),
             // A prompt that nobody asked for is as likely to be line noise.
             Message::Ready if !self.is_answer_due => return,
@@ -244,7 +274,7 @@ impl Link {
             }
             // A wire is the better witness.
             Message::Control(Control::Busy(_)) if self.options.settings.busy.is_some() => {}
-            Message::Control(control) => self.events.push_back(Event::Control(control)),
+            Message::Control(control) => self.tell(control),
             Message::Emergency { radio_id, raw } => {
                 let protocol = self.options.settings.protocol.name();
                 self.events.push_back(Event::Emergency { radio_id, protocol, raw });
@@ -257,6 +287,38 @@ impl Link {
         }
     }
 
+    /// They may have been anything: another talker, the end of a call, or data from the air.
+    fn hear_stray(&mut self, now: Duration, bytes: Vec<u8>) {
+        self.unread_frames.write(now, &bytes);
+        self.stray.get_or_insert((bytes, now)).1 = now;
+        self.permit.hear_stray_bytes(now);
+        self.doubt_talker();
+        if self.is_busy {
+            self.forget_busy();
+        }
+    }
+
+    /// The speech on neither side is surely whole. It is cut only to end a name, so that steady
+    /// noise cannot chop a Code 200 into pieces.
+    fn doubt_talker(&mut self) {
+        self.tell(Control::AudioLost);
+        if self.is_talker_named {
+            self.tell(Control::TalkerChanged);
+            self.tell(Control::AudioLost);
+        }
+    }
+
+    fn tell(&mut self, control: Control) {
+        match control {
+            Control::Busy(is_busy) => self.is_busy = is_busy,
+            Control::BusyUnknown => self.is_busy = false,
+            Control::TalkerStarted(_) => self.is_talker_named = true,
+            Control::TalkerChanged | Control::TalkerEnded(_) => self.is_talker_named = false,
+            Control::AudioLost => {}
+        }
+        self.events.push_back(Event::Control(control));
+    }
+
     fn start_up_again(&mut self) {
         self.commands.clear();
         (self.next_start_up, self.next_keep_alive) = (Duration::ZERO, Duration::ZERO);
@@ -265,7 +327,7 @@ impl Link {
     /// The end of the last transmission will never be reported, so the audio must decide.
     fn forget_busy(&mut self) {
         if self.options.settings.busy.is_none() {
-            self.events.push_back(Event::Control(Control::BusyUnknown));
+            self.tell(Control::BusyUnknown);
         }
     }
 
@@ -273,12 +335,23 @@ impl Link {
         self.permit.withheld() == Some(Reason::DataMode)
     }
 
+    fn is_stopped_by_stray_bytes(&self) -> bool {
+        self.options.asks_radio() && self.permit.withheld() == Some(Reason::ForeignData)
+    }
+
+    fn stray_trouble(&self) -> Option<String> {
+        let (bytes, _) = self.stray.as_ref()?;
+        Some(trouble::stray_bytes(&self.options, bytes, self.is_stopped_by_stray_bytes()))
+    }
+
     fn report_health(&mut self) {
         let is_set_up = self.commands.is_empty() && self.last_sent.is_none();
         if self.is_in_data_mode() {
             self.report(Some(trouble::data_mode(&self.options)));
+        } else if let Some(trouble) = self.stray_trouble() {
+            self.report(Some(trouble));
         } else if self.is_silent {
-            self.report(Some(trouble::silence(&self.options, self.permit.withheld())));
+            self.report(Some(trouble::silence(&self.options)));
         } else if let Some((command, answer)) = &self.refusal {
             self.report(Some(trouble::refusal(&self.options, command, answer)));
         } else if self.last_heard.is_some() && is_set_up && self.permit.is_granted() {
@@ -291,18 +364,5 @@ impl Link {
             self.events.push_back(trouble.clone().map_or(Event::Up, Event::Down));
             self.reported = Some(trouble);
         }
-    }
-}
-
-impl Contact {
-    /// True once for each time that it closes and stays closed.
-    fn has_closed(&mut self, now: Duration, is_closed: bool) -> bool {
-        if is_closed == self.is_closed {
-            self.changed_at = None;
-        } else if now >= *self.changed_at.get_or_insert(now) + CONTACT_HOLD {
-            *self = Self { is_closed, changed_at: None };
-            return is_closed;
-        }
-        false
     }
 }

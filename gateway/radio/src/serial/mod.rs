@@ -6,7 +6,9 @@
 //! them on as data, so a write also needs a permit.
 
 mod codec;
+mod contact;
 mod frame_log;
+mod framing;
 mod kenwood;
 mod link;
 mod permit;
@@ -21,3 +23,4 @@ mod trouble;
 pub use link::{Event, Link};
 pub use port::{Owner, Port, Traffic, keep_open, keep_open_for, list_ports};
 pub use settings::{Line, Options, Pin, Protocol, Settings};
+pub use trouble::ASK_AGAIN;

@@ -10,8 +10,8 @@ use super::codec::Mode;
 const LISTEN_FIRST: Duration = Duration::from_secs(2);
 const ANSWER_LIMIT: Duration = Duration::from_secs(2);
 
-/// More than the glitch of plugging in, or a prompt.
-const FOREIGN_BYTES: usize = 4;
+/// A frame that comes this soon after stray bytes may be part of the same data.
+const CLEAN_FOR: Duration = Duration::from_secs(2);
 
 /// A radio that has promised to restart in Command mode may miss a probe while it starts.
 const PROBES_AFTER_RESTART: u8 = 3;
@@ -20,16 +20,15 @@ pub(super) struct Permit {
     /// Whether a silent radio may be one that transmits what it is sent.
     is_silence_unsafe: bool,
     state: State,
+    /// Until then, no frame shows that the radio takes commands.
+    wary_until: Duration,
 }
 
 #[derive(Clone, Copy)]
 enum State {
-    /// `stray_bytes` are those since the last sound frame. They are not counted, and so cannot
-    /// prevent the probe, when a person or the radio has vouched for its mode.
     Listening {
         until: Duration,
         probes: u8,
-        stray_bytes: Option<usize>,
     },
     /// Only a whole frame answers a probe: a prompt is one byte, which any data may hold.
     Probing {
@@ -48,6 +47,7 @@ enum State {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reason {
     Unanswered,
+    /// Bytes came that are no known frame.
     ForeignData,
     /// The radio said so. Frames do not end this, because they may be data from the air.
     DataMode,
@@ -61,51 +61,55 @@ pub(super) enum Allowed {
 
 impl Permit {
     pub fn new(is_silence_unsafe: bool) -> Self {
-        let mut permit = Self { is_silence_unsafe, state: State::Granted };
-        permit.listen(Duration::ZERO, 1, Some(0));
+        let mut permit =
+            Self { is_silence_unsafe, state: State::Granted, wary_until: Duration::ZERO };
+        permit.listen(Duration::ZERO, 1);
         permit
     }
 
     pub fn hear_byte(&mut self, byte: u8) {
         match &mut self.state {
-            State::Listening { stray_bytes: Some(count), .. } => *count += 1,
             State::Awaiting { may_prompt: true, .. } if byte == b'.' => self.state = State::Granted,
             State::Awaiting { may_prompt, .. } => *may_prompt &= byte.is_ascii_control(),
             _ => {}
         }
     }
 
-    pub fn hear_frame(&mut self) {
-        match &mut self.state {
-            State::Listening { stray_bytes, .. } => *stray_bytes = stray_bytes.and(Some(0)),
-            State::Withheld(Reason::DataMode) => {}
+    pub fn hear_frame(&mut self, now: Duration) {
+        match self.state {
+            State::Listening { .. } | State::Withheld(Reason::DataMode) => {}
+            _ if now < self.wary_until => {}
             _ => self.state = State::Granted,
+        }
+    }
+
+    pub fn hear_stray_bytes(&mut self, now: Duration) {
+        self.wary_until = now + CLEAN_FOR;
+        if self.withheld() != Some(Reason::DataMode) {
+            self.state = State::Withheld(Reason::ForeignData);
         }
     }
 
     pub fn hear_of_mode(&mut self, now: Duration, mode: Mode) {
         match mode {
-            Mode::Command => self.listen(now, PROBES_AFTER_RESTART, None),
+            // The end of a data call follows its data, but a restart has no cause to.
+            Mode::Command if self.is_silence_unsafe && now < self.wary_until => {}
+            Mode::Command => self.listen(now, PROBES_AFTER_RESTART),
             Mode::Data => self.state = State::Withheld(Reason::DataMode),
-            Mode::Unstated if self.withheld() == Some(Reason::DataMode) => {}
-            Mode::Unstated => self.listen(now, 1, Some(0)),
         }
     }
 
     /// A person has checked the radio, which is worth one probe.
     pub fn ask_again(&mut self, now: Duration) {
         if matches!(self.state, State::Withheld(_)) {
-            self.listen(now, 1, None);
+            self.listen(now, 1);
         }
     }
 
     pub fn poll(&mut self, now: Duration) -> Allowed {
         self.state = match self.state {
             State::Granted => return Allowed::Command,
-            State::Listening { until, stray_bytes: Some(FOREIGN_BYTES..), .. } if now >= until => {
-                State::Withheld(Reason::ForeignData)
-            }
-            State::Listening { until, probes, .. }
+            State::Listening { until, probes }
             | State::Probing { until, probes_left: probes @ 1.. }
                 if now >= until =>
             {
@@ -138,9 +142,10 @@ impl Permit {
         }
     }
 
-    fn listen(&mut self, now: Duration, probes: u8, stray_bytes: Option<usize>) {
+    fn listen(&mut self, now: Duration, probes: u8) {
+        self.wary_until = Duration::ZERO;
         self.state = match self.is_silence_unsafe {
-            true => State::Listening { until: now + LISTEN_FIRST, probes, stray_bytes },
+            true => State::Listening { until: now + LISTEN_FIRST, probes },
             false => State::Granted,
         };
     }

@@ -74,6 +74,8 @@ pub async fn keep_open_for(options: &Options, owner: &mut impl Owner) -> Infalli
             Ok(mut port) => converse(&mut port.0, options, &mut link, owner).await,
             Err(trouble) => Err(trouble),
         };
+        link.finish(opened.elapsed());
+        std::iter::from_fn(|| link.poll_event()).for_each(|event| owner.report(event));
         link.reopen();
         owner.report(Event::Control(Control::BusyUnknown));
         owner.report(Event::Down(trouble));

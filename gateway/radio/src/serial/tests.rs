@@ -1,3 +1,4 @@
+mod stray;
 mod talkers;
 mod writing;
 
@@ -59,7 +60,7 @@ fn examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
     vec![
         (TaitCcdi, ".p0205C9\r.", vec![busy(true)]),
         (TaitCcdi, "p02\x1306\x11C8\r", vec![busy(false)]),
-        (TaitCcdi, "p0205C8\r", vec![]),
+        (TaitCcdi, "p0205C8\r", vec![Event::Control(AudioLost)]),
         (TaitCcdi, "p0203CB\rp0207C7\rm0813203.02A2\rr0714000FFA6\r", vec![]),
         (
             TaitCcdi,
@@ -103,26 +104,26 @@ fn examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
             status("5", "+CTSDSR: 13,5,0,9,0,16 8009"),
         ),
         (TetraPei, "+CTSDSR: 13,99,0,16\r\nOK\r\n0000\r\n", status("", "+CTSDSR: 13,99,0,16 0000")),
-        (TetraPei, "+CTSDSR: 13,5,0,9,0,16\r\n8004\r\n0000\r\n", vec![]),
+        (TetraPei, "+CTSDSR: 13,5,0,9,0,16\r\n8004\r\n0000\r\n", vec![Event::Control(AudioLost)]),
         (TetraPei, "+CTSDSR: 12,5,0,9,0,16\r\n0000\r\n", vec![]),
         (Kenwood, "\x02I110040021004002\x03", vec![started("100-4002")]),
-        (Kenwood, "$PKLSH,1,N*24\r\n\x02I02001814\x03", vec![ended("200-1814")]),
+        (Kenwood, "$PKLSH,1,N*33\r\n\x02I02001814\x03", vec![ended("200-1814")]),
         (Kenwood, "\x02gI1U00301U00301\x03\x02gI0U00301\x03", vec![started("301"), ended("301")]),
         (Kenwood, "\x02E100400299\x03", vec![alarm(Kenwood, "100-4002", "E100400299")]),
         (Kenwood, "\x02E100400210\x03\x020\x03\x02JE1Emergency\x03", vec![]),
-        (
-            Kenwood,
-            "\x02I1100\x03",
-            [AudioLost, TalkerChanged, AudioLost].map(Event::Control).into(),
-        ),
+        (Kenwood, "\x02I1100\x03", vec![Event::Control(AudioLost)]),
         (TaitCcdi, "r0B10009FF0031D2\r", vec![alarm(TaitCcdi, "0031", "r0B10009FF0031D2")]),
-        (Kenwood, "\x02gEU00102U00001224\x03", vec![alarm(Kenwood, "102", "gEU00102U00001224")]),
+        (Kenwood, "\x02gEU00102U00001224\x03", vec![alarm(Kenwood, "00102", "gEU00102U00001224")]),
         (
             Kenwood,
-            "$PKLID,00,120,3004,98,00,*00\r\n",
-            vec![alarm(Kenwood, "120-3004", "$PKLID,00,120,3004,98,00,*00")],
+            "$PKLID,00,120,3004,98,00,*6F\r\n",
+            vec![alarm(Kenwood, "120-3004", "$PKLID,00,120,3004,98,00,*6F")],
         ),
     ]
+}
+
+fn sound_examples() -> Vec<(Protocol, &'static str, Vec<Event>)> {
+    examples().into_iter().filter(|it| !it.2.contains(&Event::Control(AudioLost))).collect()
 }
 
 #[test]
@@ -132,13 +133,17 @@ fn each_frame_means_what_it_should() {
     }
 }
 
-/// The sender of each emergency in what a Kenwood radio printed.
-fn kenwood_alarms(text: &str) -> Vec<String> {
+/// The sender of each emergency.
+fn senders(events: Vec<Event>) -> Vec<String> {
     let sender = |event| match event {
-        Event::Emergency { radio_id, .. } => radio_id.map(String::from).unwrap_or_default(),
-        other => panic!("{other:?}"),
+        Event::Emergency { radio_id, .. } => Some(radio_id.map(String::from).unwrap_or_default()),
+        _ => None,
     };
-    decode(Kenwood, text.as_bytes()).into_iter().map(sender).collect()
+    events.into_iter().filter_map(sender).collect()
+}
+
+fn kenwood_alarms(text: &str) -> Vec<String> {
+    senders(decode(Kenwood, text.as_bytes()))
 }
 
 #[test]
@@ -189,7 +194,7 @@ proptest! {
     })]
 
     #[test]
-    fn frames_survive_being_joined_split_and_surrounded_by_garbage(
+    fn emergencies_survive_being_joined_split_and_surrounded_by_garbage(
         protocol in prop::sample::select(vec![TaitCcdi, TetraPei, Kenwood]),
         picks in prop::collection::vec(
             (any::<prop::sample::Index>(), prop::collection::vec(any::<u8>(), 0..2_000)),
@@ -206,12 +211,12 @@ proptest! {
         }
         let mut link = Link::new(&settings(protocol));
         bytes.chunks(piece).for_each(|piece| link.handle_bytes(Duration::ZERO, piece));
-        prop_assert_eq!(events(&mut link), meant);
+        prop_assert_eq!(senders(events(&mut link)), senders(meant));
     }
 
     #[test]
     fn a_damaged_frame_does_not_spoil_the_next(
-        example in prop::sample::select(examples()),
+        example in prop::sample::select(sound_examples()),
         place in any::<prop::sample::Index>(),
         byte in prop::option::of(any::<u8>()),
     ) {
@@ -221,7 +226,11 @@ proptest! {
             Some(byte) => *place.get_mut(&mut damaged) = byte,
             None => damaged.truncate(place.index(frames.len())),
         }
-        let heard = decode(protocol, &[&damaged, &b"\r"[..], frames.as_bytes()].concat());
+        let mut link = Link::new(&settings(protocol));
+        link.handle_bytes(Duration::ZERO, &damaged);
+        link.handle_time(Duration::from_secs(1));
+        link.handle_bytes(Duration::from_secs(1), frames.as_bytes());
+        let heard = events(&mut link);
         prop_assert!(heard.ends_with(&meaning), "{heard:?}");
     }
 }

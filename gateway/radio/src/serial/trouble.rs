@@ -1,11 +1,13 @@
 //! What a person is told of a link that is down: the likely cause, and how to mend it.
 
-use super::permit::Reason;
 use super::settings::{Options, Protocol};
 
-const ASK_AGAIN: &str = "ask again with POST /api/v1/channels/NAME/probe";
+/// How a fault says that a person may allow a probe. Whoever shows it can say how, in its place.
+pub const ASK_AGAIN: &str = "ask the radio again";
 
-pub(super) fn silence(options: &Options, withheld: Option<Reason>) -> String {
+const BYTES_SHOWN: usize = 60;
+
+pub(super) fn silence(options: &Options) -> String {
     let (port, baud) = (&options.settings.port, options.settings.baud());
     let flow_control = if options.hardware_flow_control {
         "Hardware flow control needs both RTS and CTS wired"
@@ -21,15 +23,29 @@ pub(super) fn silence(options: &Options, withheld: Option<Reason>) -> String {
             protocol.name()
         );
     }
-    let symptom = match withheld {
-        Some(Reason::ForeignData) => "sends data that is not CCDI",
-        _ => "does not answer",
-    };
     format!(
-        "the radio on {port} {symptom}. It may be in Transparent mode, where it transmits whatever \
+        "the radio on {port} does not answer. It may be in Transparent mode, where it transmits whatever \
          it is sent, so nothing more is written until it speaks CCDI. Check its power and cable, \
          and that its data port starts in Command mode at {baud} baud, then {ASK_AGAIN}. \
          {flow_control}"
+    )
+}
+
+pub(super) fn stray_bytes(options: &Options, bytes: &[u8], is_writing_stopped: bool) -> String {
+    let (port, baud) = (&options.settings.port, options.settings.baud());
+    let shown = bytes[..bytes.len().min(BYTES_SHOWN)].escape_ascii();
+    let writing = match is_writing_stopped {
+        true => format!(
+            ". It may be in a data mode, so nothing is written to it until it sends a known frame. \
+             If it sends none, check that it takes commands, then {ASK_AGAIN}"
+        ),
+        false => String::new(),
+    };
+    format!(
+        "the radio on {port} sent bytes that are not understood ({shown}), so an emergency or a \
+         change of talker may have been missed. The log has them all. Check the cable, and that \
+         the data port is set to {} at {baud} baud{writing}",
+        options.settings.protocol.name()
     )
 }
 

@@ -1,7 +1,7 @@
 //! A capture: what one channel's inputs gave and when, before any decoding.
 //!
 //! It is JSON Lines, a [`Header`] and then one [`Line`] after another, so that one that was cut
-//! off is good up to the cut, and a person can read or trim it. `docs/captures.md` is the contract.
+//! off is good up to the cut, and a person can read it. `docs/captures.md` is the contract.
 
 mod encoding;
 mod reader;
@@ -94,6 +94,9 @@ impl Header {
 struct Line {
     /// From the start of the capture.
     ms: u64,
+    /// Counts these lines from 1, so that a missing one shows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    n: Option<u64>,
     #[serde(flatten)]
     entry: Entry,
 }

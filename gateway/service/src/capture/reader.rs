@@ -11,6 +11,8 @@ use serde_json::Value;
 use super::{Entry, Header, LARGEST_FILE_MB, LATEST_MS, LONGEST_LINE_BYTES, Line, VERSION};
 
 const OPENING: &[u8] = b"{\"code15_capture\"";
+/// Of every line but the first.
+const LINE_OPENING: &[u8] = b"{\"ms\":";
 /// Of the opening: enough to tell a capture that is cut off there from a scenario.
 const TELLING_BYTES: usize = 4;
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -26,7 +28,9 @@ pub fn is_capture(path: &Path) -> bool {
         file.take(64).read_to_end(&mut head).ok();
     }
     head.retain(u8::is_ascii_graphic);
-    head.starts_with(OPENING) || (head.len() >= TELLING_BYTES && OPENING.starts_with(&head))
+    head.starts_with(OPENING)
+        || head.starts_with(LINE_OPENING)
+        || (head.len() >= TELLING_BYTES && OPENING.starts_with(&head))
 }
 
 /// Gives each entry with its time. An error stands for something that is missing at that place.
@@ -36,6 +40,10 @@ pub struct Reader {
     time: Duration,
     damaged_lines: usize,
     is_over: bool,
+    /// The `n` that is due, unless a damaged line has hidden it.
+    next_n: Option<u64>,
+    /// It waits while the gap before it is told.
+    after_gap: Option<(Duration, Entry)>,
 }
 
 impl Reader {
@@ -46,8 +54,15 @@ impl Reader {
             "it is over the limit of {LARGEST_FILE_MB} MB for a capture"
         );
         let file = BufReader::new(file);
-        let mut reader =
-            Self { file, line_number: 0, time: Duration::ZERO, damaged_lines: 0, is_over: false };
+        let mut reader = Self {
+            file,
+            line_number: 0,
+            time: Duration::ZERO,
+            damaged_lines: 0,
+            is_over: false,
+            next_n: Some(1),
+            after_gap: None,
+        };
         let line = reader.read_line()?;
         let line = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&line);
         let damaged = "the first line of the capture is damaged";
@@ -58,6 +73,10 @@ impl Reader {
             header => header.context(damaged)?,
         };
         let version = &header["code15_capture"];
+        ensure!(
+            !version.is_null(),
+            "the capture lacks its first line, which says how to decode it"
+        );
         ensure!(
             *version == VERSION,
             "it is a capture of version {version}, and this program reads version {VERSION}: \
@@ -89,8 +108,9 @@ impl Reader {
     fn read_entry(&mut self) -> anyhow::Result<(Duration, Entry)> {
         let text = self.read_line().inspect_err(|_| self.is_over = true)?;
         let (number, seconds) = (self.line_number, self.time.as_secs_f32());
+        let due = self.next_n.take();
         let damage = match serde_json::from_slice::<Line>(&text) {
-            Ok(Line { ms, entry }) if ms <= LATEST_MS => {
+            Ok(Line { ms, n, entry }) if ms <= LATEST_MS => {
                 let time = Duration::from_millis(ms);
                 self.time = self.time.max(time);
                 if matches!(entry, Entry::End) {
@@ -98,6 +118,13 @@ impl Reader {
                     ensure!(
                         self.read_line()?.is_empty(),
                         "the capture ends at line {number}, and what follows is not played"
+                    );
+                }
+                self.next_n = n.map_or(due, |n| n.checked_add(1));
+                if n.zip(due).is_some_and(|(n, due)| n != due) {
+                    self.after_gap = Some((time, entry));
+                    bail!(
+                        "lines are missing or out of order before line {number}, after {seconds:.1} s"
                     );
                 }
                 return Ok((time, entry));
@@ -122,6 +149,6 @@ impl Iterator for Reader {
     type Item = anyhow::Result<(Duration, Entry)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        (!self.is_over).then(|| self.read_entry())
+        self.after_gap.take().map(Ok).or_else(|| (!self.is_over).then(|| self.read_entry()))
     }
 }

@@ -34,6 +34,7 @@ pub struct Writer {
     file: BufWriter<File>,
     entries: mpsc::Receiver<(Instant, Entry)>,
     started: Instant,
+    lines: u64,
     failure: Option<std::io::Error>,
     summary: Summary,
 }
@@ -61,6 +62,7 @@ impl Writer {
             file: BufWriter::new(file),
             entries,
             started: Instant::now(),
+            lines: 0,
             failure: None,
             summary: Summary::default(),
         };
@@ -72,7 +74,7 @@ impl Writer {
     pub fn catch_up(&mut self) {
         for (at, entry) in Vec::from_iter(self.entries.try_iter()) {
             let time = at.saturating_duration_since(self.started);
-            let line = Line { ms: time.as_millis() as u64, entry };
+            let line = Line { ms: time.as_millis() as u64, n: Some(self.lines + 1), entry };
             let text = json_line(&line);
             let summary = &mut self.summary;
             summary.is_full |=
@@ -87,6 +89,7 @@ impl Writer {
                 Entry::Received { bytes } => summary.serial_bytes += bytes.len(),
                 _ => {}
             }
+            self.lines += 1;
             self.write(&text);
         }
         self.failure = self.failure.take().or_else(|| self.file.flush().err());
@@ -98,7 +101,7 @@ impl Writer {
             self.summary.duration = self.started.elapsed();
         }
         let ms = self.summary.duration.as_millis() as u64;
-        self.write(&json_line(&Line { ms, entry: Entry::End }));
+        self.write(&json_line(&Line { ms, n: Some(self.lines + 1), entry: Entry::End }));
         let mut save = || self.file.flush().and_then(|()| self.file.get_ref().sync_all()).err();
         match self.failure.or_else(&mut save) {
             Some(error) => Err(anyhow!("it is cut off ({error}): make room, and record again")),

@@ -1,6 +1,6 @@
 //! The `[[channel]]` tables of the configuration.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
@@ -125,6 +125,13 @@ impl ChannelConfig {
             !self.allowed_senders.as_ref().is_some_and(Vec::is_empty),
             "`allowed_senders` is empty, so nothing would be heard: leave it out to allow any sender"
         );
+        for sender in self.allowed_senders.iter().flatten().map(IpAddr::to_canonical) {
+            ensure!(
+                !sender.is_unspecified() && !sender.is_multicast() && sender != Ipv4Addr::BROADCAST,
+                "`allowed_senders`: no packet comes from {sender}. Name the sender's own address, \
+                 or leave the key out to allow any sender"
+            );
+        }
         Ok(())
     }
 

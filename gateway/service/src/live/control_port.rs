@@ -37,6 +37,15 @@ pub fn serial_emergency(radio_id: Option<RadioId>, protocol: &'static str, raw: 
     Signal { at: Duration::ZERO, kind: SignalKind::Emergency, radio_id, protocol, raw }
 }
 
+pub(super) fn how_to_ask_again(channel: &str) -> String {
+    let escape = |byte: u8| match byte.is_ascii_alphanumeric() || b"-_".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    let name: String = channel.bytes().map(escape).collect();
+    format!("ask again with POST /api/v1/channels/{name}/probe")
+}
+
 struct ControlPort {
     reporter: Arc<Reporter>,
     controls: mpsc::Sender<(Instant, Control)>,
@@ -63,16 +72,21 @@ impl serial::Owner for ControlPort {
                 self.trouble = None;
                 reporter.clear(Part::Serial);
             }
-            Event::Down(detail) => match self.trouble.replace(detail.clone()) {
-                None => reporter.raise(Part::Serial, || detail),
-                Some(earlier) if earlier == detail => {}
-                // The fault stays up, but its remedy has changed.
-                Some(_) => {
-                    tracing::warn!("{detail}");
-                    reporter
-                        .send(|channel| Report::Fault { part: Part::Serial.of(&channel), detail });
+            Event::Down(detail) => {
+                let detail = detail.replace(serial::ASK_AGAIN, &how_to_ask_again(reporter.name()));
+                match self.trouble.replace(detail.clone()) {
+                    None => reporter.raise(Part::Serial, || detail),
+                    Some(earlier) if earlier == detail => {}
+                    // The fault stays up, but its remedy has changed.
+                    Some(_) => {
+                        tracing::warn!("{detail}");
+                        reporter.send(|channel| Report::Fault {
+                            part: Part::Serial.of(&channel),
+                            detail,
+                        });
+                    }
                 }
-            },
+            }
         }
     }
 

@@ -18,6 +18,14 @@ impl TryFrom<String> for Device {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
+        let text = match text.trim().split_once(':') {
+            Some((scheme, rest))
+                if ["rtp", "udp"].iter().any(|it| it.eq_ignore_ascii_case(scheme)) =>
+            {
+                format!("{}:{rest}", scheme.to_ascii_lowercase())
+            }
+            _ => text,
+        };
         let Some(address) = text.trim().strip_prefix("rtp:") else {
             return Source::try_from(text).map(Self::Samples);
         };

@@ -150,7 +150,7 @@ impl RtpChannel {
         }
         let part = match trouble {
             Trouble::Refused(_) => Part::RtpSender,
-            Trouble::NotRtp(_) | Trouble::PayloadType(_) => Part::RtpFormat,
+            Trouble::NotRtp(_) | Trouble::Empty(_) | Trouble::PayloadType(_) => Part::RtpFormat,
             Trouble::CutShort(_) => Part::CutShort,
             Trouble::Overlap => Part::Overlap,
             _ => Part::PacketLoss,

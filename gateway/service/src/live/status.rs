@@ -120,6 +120,10 @@ impl Reporter {
         Self { name: name.into(), report, tap, state: Mutex::new(state) }
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// Adds to the capture, if one is being recorded.
     pub fn record(&self, at: Instant, entry: impl FnOnce() -> Entry) {
         if let Some(tap) = &self.tap {

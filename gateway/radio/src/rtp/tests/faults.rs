@@ -110,3 +110,51 @@ fn two_sources_at_once_are_both_heard_and_both_in_doubt() {
     assert!(heard.troubles.contains(&Trouble::Overlap));
     assert!(heard.signals.iter().any(|(_, signal)| signal.kind == SignalKind::Emergency));
 }
+
+#[test]
+fn words_in_packets_that_give_no_audio_are_a_loss_wherever_they_are() {
+    let damages: [fn(&mut Vec<u8>); 8] = [
+        |bytes| bytes.truncate(0),
+        |bytes| bytes.truncate(8),
+        |bytes| bytes.truncate(12),
+        |bytes| bytes.truncate(40),
+        |bytes| bytes[0] = 0,
+        |bytes| bytes[1] = 13,
+        |bytes| bytes[1] = 200,
+        |bytes| *bytes = [&[0x80, 20], &bytes[2..12]].concat(),
+    ];
+    let plain = Sender::new(1).say(&[words(0.25), words(0.5), words(0.25)].concat());
+    for (kind, damage) in damages.iter().enumerate() {
+        for word in [0..27, 40..44, 67..plain.len()] {
+            let mut sent = plain.clone();
+            sent[word.clone()].iter_mut().for_each(|(_, bytes)| damage(bytes));
+            let heard = hear(&[sent]);
+            assert_eq!(heard.wholes(), [false], "damage {kind} at {word:?}");
+            assert_ne!(heard.troubles, [], "damage {kind} at {word:?}");
+        }
+    }
+}
+
+#[test]
+fn a_gap_that_the_sender_does_not_call_silence_is_a_loss() {
+    for (sets_marker, between, is_whole) in [
+        (false, None, false),
+        (false, Some((13, &[50][..])), true),
+        (true, Some((20, &[][..])), false),
+    ] {
+        let mut sender = Sender { sets_marker, ..Sender::new(1) };
+        let mut first = sender.say(&words(0.5));
+        first.extend(between.map(|(kind, payload)| sender.packet(kind, payload)));
+        let heard = hear(&[first, sender.pause(300).say(&words(0.5))]);
+        let troubles = Vec::from_iter((!is_whole).then_some(Trouble::Lost(2_400)));
+        assert_eq!((heard.wholes(), heard.troubles), (vec![is_whole], troubles), "{between:?}");
+    }
+}
+
+#[test]
+fn a_source_that_is_renamed_in_a_sentence_leaves_both_halves_in_doubt() {
+    let mut sender = Sender::new(1);
+    let first = sender.say(&words(1.0));
+    let mut renamed = Sender { source: 2, sets_marker: false, ..sender };
+    assert_eq!(hear(&[first, renamed.say(&words(0.5))]).wholes(), [false, false]);
+}

@@ -102,6 +102,26 @@ fn only_an_allowed_sender_is_heard() {
 }
 
 #[test]
+fn a_refused_packet_casts_doubt_only_on_the_stream_that_it_names() {
+    for (name, is_partial) in [(1, true), (2, false)] {
+        let (opened, allowed) = (Instant::now(), vec!["127.0.0.1".parse().unwrap()]);
+        let mut feed = Feed::new(Settings::default(), Some(allowed), opened);
+        let at = |milliseconds| opened + Duration::from_millis(milliseconds);
+        for (arrives, bytes) in Sender::new(1).say(&words(1.0)) {
+            feed.handle_datagram(SENDER.parse().unwrap(), &bytes, at(arrives));
+        }
+        let (_, stray) = Sender::new(name).packet(0, &[0; 160]);
+        feed.handle_datagram("127.0.0.2:4000".parse().unwrap(), &stray, at(2_320));
+        feed.handle_time(at(9_000));
+        let partials = std::iter::from_fn(|| feed.poll()).filter_map(|news| match news {
+            News::Transmission { transmission, .. } => Some(transmission.partial),
+            _ => None,
+        });
+        assert_eq!(Vec::from_iter(partials), [is_partial]);
+    }
+}
+
+#[test]
 fn an_emergency_comes_out_once_and_at_once_though_the_stream_stops_with_its_last_bit() {
     let mdc = mdc::Packet::emergency(0x21).to_audio(16_000);
     let fleetsync = fleetsync::Packet::status(107, 1772, 99).to_protected_audio(16_000);

@@ -45,6 +45,12 @@ fn speech_after_an_interruption_or_an_unknown_report_is_not_the_earlier_talkers(
         ("+CDTXC: ?", true),
         ("+CTCC: 2,0,0", true),
         ("+VENDOR: 4", true),
+        ("+C\u{ff}XI: 1,3,0,0,0,31", true),
+        ("\u{ab}CTXG: 1,3,0,0,0,31", true),
+        ("XG: 1,3,0,0,0,31", true),
+        ("+ctxi: 1,3,0,0,0,31", true),
+        ("+CREG: 1+CTXG: 1,3,0,0,0,31", true),
+        ("\u{fe}\0\u{e0}", true),
     ] {
         let rest = (String::new(), is_rest_partial);
         for seconds in [0.5, 2.0] {
@@ -64,7 +70,6 @@ fn a_talker_who_is_named_after_an_interruption_is_whole() {
 #[test]
 fn routine_reports_leave_the_talker_alone() {
     let heard = hear(&[
-        ("+VENDOR: 4", 0.0),
         ("+CTICN: 1,0,0,0,21,1,1,0,1,1,0,1000,0", 0.0),
         ("+CTCC: 1,1,1,0,0,1,1", 0.0),
         (GRANT_TO_21, 1.5),
@@ -73,4 +78,18 @@ fn routine_reports_leave_the_talker_alone() {
         ("AT+CTSP=2,0,0\r\nOK", 1.0),
     ]);
     assert_eq!(heard, [("21".into(), false)]);
+}
+
+#[test]
+fn a_grant_that_names_nobody_makes_the_talker_unknown() {
+    let (call, grant) = ("+CTICN: 1,0,0,0,21,1,1,0,1,1,0,1000,0", "+CTXG: 1,3,0,0");
+    for seconds in [0.0, 0.8] {
+        assert_eq!(hear(&[(call, seconds), (grant, 1.5)]), [(String::new(), false)], "{seconds} s");
+    }
+    assert_eq!(hear(&[(call, 2.0), (grant, 1.5)]), [("21".into(), false), ("".into(), false)]);
+}
+
+#[test]
+fn steady_noise_does_not_chop_speech_into_pieces() {
+    assert_eq!(hear(&[("noise", 0.3); 8]), [(String::new(), true)]);
 }

@@ -57,6 +57,11 @@ impl DoctorArgs {
             }
         };
         if let Some(config) = &mut config {
+            // Before the model, which is slow to load.
+            if let Err(error) = self.capture.rehearse(&config.channels) {
+                Recording::report_failure(&error, &mut findings);
+                return findings.sum_up();
+            }
             config.roster = self.roster.or(config.roster.take());
             machine::check_files(config, &mut findings);
         }

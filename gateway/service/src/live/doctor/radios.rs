@@ -9,6 +9,7 @@ use code15_radio::capture::{Card, Source};
 use code15_radio::serial::Options;
 
 use super::{Findings, Recording};
+use crate::live::control_port::how_to_ask_again;
 use crate::live::input::Device;
 use crate::live::status::Part;
 use crate::live::{self, ChannelConfig, ChannelStatus, Report};
@@ -155,7 +156,7 @@ impl Trial {
             heard.judge(config, findings);
         }
         if let Some(options) = &config.serial {
-            self.judge_link(&Part::Serial.of(&config.name), options, findings);
+            self.judge_link(&config.name, options, findings);
         }
     }
 
@@ -179,7 +180,8 @@ impl Trial {
         }
     }
 
-    fn judge_link(&self, check: &str, options: &Options, findings: &mut Findings) {
+    fn judge_link(&self, channel: &str, options: &Options, findings: &mut Findings) {
+        let check = &Part::Serial.of(channel);
         let (port, protocol) = (&options.settings.port, options.settings.protocol.name());
         if options.hardware_flow_control {
             let warning =
@@ -188,7 +190,10 @@ impl Trial {
         }
         let limit = if options.listen_only { "`listen_only`" } else { protocol };
         match (self.faults.get(check), options.asks_radio()) {
-            (Some(Some(trouble)), _) => findings.fail(check, trouble),
+            // The gateway is stopped, so its API cannot be asked.
+            (Some(Some(trouble)), _) => {
+                findings.fail(check, trouble.replace(&how_to_ask_again(channel), "run this again"))
+            }
             (Some(None), false) => findings.ok(
                 check,
                 format_args!("{port} is open. With {limit}, the radio cannot be asked if it is on"),

@@ -38,6 +38,14 @@ impl RecordArgs {
         Ok(Some(Recording { path, has_serial_port: config.serial.is_some(), writer, tap }))
     }
 
+    /// Fails as [`start`](Self::start) would, and leaves no file.
+    pub fn rehearse(&self, channels: &[ChannelConfig]) -> anyhow::Result<()> {
+        if let Some(Recording { path, .. }) = self.start(channels)? {
+            std::fs::remove_file(&path).context(path.display().to_string())?;
+        }
+        Ok(())
+    }
+
     fn choose<'a>(&self, channels: &'a [ChannelConfig]) -> anyhow::Result<&'a ChannelConfig> {
         let names = Vec::from_iter(channels.iter().map(|channel| format!("{:?}", channel.name)));
         let names = names.join(", ");

@@ -9,6 +9,9 @@ use super::Heard;
 use crate::capture::Entry;
 use crate::live::{push_with_controls, serial_emergency};
 
+/// Audio that is later than this is not just a slow read.
+const LATEST_AUDIO: Duration = Duration::from_millis(100);
+
 pub struct Donor {
     receiver: Receiver,
     serial: Option<serial::Settings>,
@@ -19,6 +22,8 @@ pub struct Donor {
     controls: Vec<(Duration, Control)>,
     /// When the audio so far ended. A pipe may have run faster than time.
     audio_time: Duration,
+    /// While the input flows, when its next samples should begin.
+    audio_due: Option<Duration>,
     heard: Heard,
 }
 
@@ -31,8 +36,13 @@ impl Donor {
             levels: Vec::new(),
             controls: Vec::new(),
             audio_time: Duration::ZERO,
+            audio_due: None,
             heard: Vec::new(),
         }
+    }
+
+    pub fn has_serial_port(&self) -> bool {
+        self.serial.is_some()
     }
 
     pub fn play(&mut self, time: Duration, entry: Entry) {
@@ -41,8 +51,12 @@ impl Donor {
         match entry {
             Entry::Audio { samples } => self.hear(time, &samples),
             Entry::AudioLost => self.receiver.handle(Control::AudioLost),
-            Entry::AudioStopped => self.receiver.finish(),
+            Entry::AudioStopped => {
+                self.audio_due = None;
+                self.receiver.finish();
+            }
             Entry::PortOpened => {
+                self.close_link(time);
                 self.levels.clear();
                 self.link = self.serial.as_ref().map(Link::new);
             }
@@ -62,7 +76,8 @@ impl Donor {
 
     /// Words, or the name of another talker, may be missing here.
     pub fn break_off(&mut self, time: Duration) {
-        self.follow_link(time);
+        self.close_link(time);
+        self.audio_due = None;
         let waiting = self.controls.drain(..).map(|(_, control)| control);
         for control in waiting.chain([Control::BusyUnknown, Control::AudioLost]) {
             self.receiver.handle(control);
@@ -83,14 +98,34 @@ impl Donor {
     fn hear(&mut self, time: Duration, samples: &[f32]) {
         let length = Duration::from_secs(samples.len() as u64) / SAMPLE_RATE;
         self.audio_time = time.max(self.audio_time + length);
+        let start = time.saturating_sub(length);
+        if let Some(due) = self.audio_due.filter(|&due| start > due + LATEST_AUDIO) {
+            // On both sides of whatever the serial port said meanwhile.
+            self.receiver.handle(Control::AudioLost);
+            let place = self.controls.partition_point(|(at, _)| *at <= start);
+            self.controls.insert(place, (start, Control::AudioLost));
+            if !samples.is_empty() {
+                let (seconds, gap) = (due.as_secs_f32(), (start - due).as_millis());
+                tracing::warn!("after {seconds:.1} s, the capture lacks {gap} ms of audio");
+            }
+        }
+        if !samples.is_empty() {
+            self.audio_due = Some(self.audio_due.map_or(time, |due| time.max(due + length)));
+        }
         let ages = self.controls.drain(..).map(|(at, control)| (time.saturating_sub(at), control));
         push_with_controls(&mut self.receiver, samples, ages);
+    }
+
+    fn close_link(&mut self, time: Duration) {
+        self.link.iter_mut().for_each(|link| link.finish(time));
+        self.follow_link(time);
     }
 
     fn follow_link(&mut self, time: Duration) {
         let Some(link) = &mut self.link else {
             return;
         };
+        link.handle_time(time);
         let level = |pin| self.levels.iter().find(|level| level.0 == pin).map(|level| level.1);
         // It fails only until the first levels have come.
         let _ = link.handle_lines(time, |pin| level(pin).ok_or(()));

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use code15_radio::Reception;
 use jiff::Timestamp;
 
@@ -29,6 +29,7 @@ pub struct Capture {
     donor: Donor,
     rtp: Rtp,
     time: Duration,
+    has_skipped_serial: bool,
     ready: VecDeque<anyhow::Result<Cue>>,
 }
 
@@ -46,6 +47,7 @@ impl Capture {
                 rtp: Rtp::new(settings, header.allowed_senders),
                 channel: header.channel,
                 time: Duration::ZERO,
+                has_skipped_serial: false,
                 ready: VecDeque::new(),
             })
         };
@@ -65,6 +67,16 @@ impl Capture {
             Entry::RtpOpened => self.rtp.open(self.time),
             Entry::Datagram { from, bytes } => self.rtp.receive(self.time, from, &bytes),
             Entry::End => self.break_off(),
+            Entry::Received { .. } | Entry::Level { .. } if !self.donor.has_serial_port() => {
+                self.donor.play(time, Entry::AudioLost);
+                if !std::mem::replace(&mut self.has_skipped_serial, true) {
+                    self.ready.push_back(Err(anyhow!(
+                        "{}: its first line has no `serial`, so what the serial port gave is not \
+                         played, and an emergency may be missed",
+                        self.path.display()
+                    )));
+                }
+            }
             entry => self.donor.play(time, entry),
         }
         self.cue_what_was_heard();
