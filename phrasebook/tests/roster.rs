@@ -104,3 +104,15 @@ fn two_ids_that_may_be_one_radio_are_warned_of() {
     assert!(warnings("Medic 15,0015\nMedic 21,0021\n").is_empty());
     assert!(warnings("Medic 21,33 0021\n").is_empty());
 }
+
+#[test]
+fn the_same_digits_in_two_notations_are_two_radios() {
+    let csv = b"unit,radio_id\nMedic 21,0x0021 0x1021\nMedic 15,dec:21 dec:1021\n";
+    let roster = Roster::from_csv(csv).unwrap();
+    let unit = |id: &str| roster.by_radio(&id.parse().unwrap()).map(|unit| unit.name.as_str());
+    assert_eq!(["0x21", "dec:33", "0021", "0x1021"].map(unit), [Some("Medic 21"); 4]);
+    assert_eq!(["dec:21", "0x15", "21", "dec:1021"].map(unit), [Some("Medic 15"); 4]);
+    assert_eq!(["021", "1021"].map(unit), [None; 2]);
+    assert_eq!(roster.warnings(), [""; 0]);
+    assert!(refusal("unit,radio_id\nMedic 21,0x21\nMedic 15,21\n").contains("belongs to both"));
+}

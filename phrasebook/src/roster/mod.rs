@@ -68,7 +68,8 @@ pub struct Roster(Arc<Index>);
 struct Index {
     units: Vec<Unit>,
     by_name: HashMap<String, usize>,
-    by_radio: HashMap<RadioId, usize>,
+    /// Keyed by digits, which `0x0021` and `dec:21` share though they are two radios.
+    by_radio: HashMap<RadioId, Vec<(RadioId, usize)>>,
     /// Keyed by [`key`].
     by_call_sign: HashMap<String, usize>,
     /// The keys of the first words of each call sign.
@@ -127,11 +128,13 @@ impl Roster {
                 }
             }
             for id in &unit.radio_ids {
-                match index.by_radio.insert(id.clone(), place) {
-                    Some(first) if first != place => {
-                        return Err(shared(format!("radio ID {id}"), first, place));
-                    }
-                    _ => {}
+                let alike = index.by_radio.entry(id.clone()).or_default();
+                let rival = alike.iter().find(|(it, first)| *first != place && it.is_read_like(id));
+                if let Some(&(_, first)) = rival {
+                    return Err(shared(format!("radio ID {id}"), first, place));
+                }
+                if alike.iter().all(|(it, _)| it.notation() != id.notation()) {
+                    alike.push((id.clone(), place));
                 }
             }
             index.by_name.insert(unit.name.clone(), place);

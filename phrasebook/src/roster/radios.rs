@@ -17,12 +17,24 @@ impl Roster {
 
     /// An entry that states its notation goes before one that only has the same digits.
     fn listing(&self, id: &RadioId) -> Option<(&RadioId, usize)> {
-        let entry = |id: &RadioId| {
-            let (listed, place) = self.0.by_radio.get_key_value(id)?;
-            listed.is_read_like(id).then_some((listed, *place))
-        };
-        let stated = |id: &RadioId| entry(id).filter(|it| it.0.notation() != Notation::Unstated);
-        stated(id).or_else(|| stated(&id.in_other_notation()?)).or_else(|| entry(id))
+        let stated =
+            |id: &RadioId| self.entry(id).filter(|it| it.0.notation() != Notation::Unstated);
+        stated(id).or_else(|| stated(&id.in_other_notation()?)).or_else(|| self.entry(id))
+    }
+
+    /// Bare digits that fit two units' radios belong to the one that is written just so, if any.
+    fn entry(&self, id: &RadioId) -> Option<(&RadioId, usize)> {
+        let alike = self.with_digits_of(id).filter(|(listed, _)| listed.is_read_like(id));
+        let spelt_so = alike.clone().filter(|(listed, _)| listed.as_str() == id.as_str());
+        of_one_unit(alike).or_else(|| of_one_unit(spelt_so))
+    }
+
+    fn with_digits_of<'a>(
+        &'a self,
+        id: &RadioId,
+    ) -> impl Iterator<Item = (&'a RadioId, usize)> + Clone + use<'a> {
+        let entries = self.0.by_radio.get(id).map_or(&[][..], Vec::as_slice);
+        entries.iter().map(|(listed, place)| (listed, *place))
     }
 
     /// What a person should put right, as sentences: IDs of two units that may be one radio.
@@ -30,7 +42,7 @@ impl Roster {
         let warning = |unit: &Unit, id: &RadioId| {
             let decimal =
                 id.read_as_hexadecimal().filter(|_| id.notation() != Notation::Decimal)?;
-            let (rival, &place) = self.0.by_radio.get_key_value(&decimal)?;
+            let (rival, place) = self.entry(&decimal)?;
             let other = &self.0.units[place].name;
             // Recorders write no leading zeros, so an ID that has them was not copied from one.
             let may_be_decimal = match rival.notation() {
@@ -49,6 +61,13 @@ impl Roster {
         let radios = self.units().iter().flat_map(|it| it.radio_ids.iter().map(move |id| (it, id)));
         radios.filter_map(|(unit, id)| warning(unit, id)).collect()
     }
+}
+
+fn of_one_unit<'a>(
+    mut entries: impl Iterator<Item = (&'a RadioId, usize)>,
+) -> Option<(&'a RadioId, usize)> {
+    let first = entries.next()?;
+    entries.all(|(_, place)| place == first.1).then_some(first)
 }
 
 /// A unit is stored and sent to workers, and must find the same radios afterwards.
