@@ -70,3 +70,25 @@ fn a_code_200_under_louder_talk_on_the_other_side_is_heard() {
     let findings = json_lines(&check.output().unwrap());
     assert_eq!(json!([findings.len(), findings[0]["reason"]]), json!([1, "declared"]));
 }
+
+#[test]
+fn what_cannot_be_read_of_a_file_may_alert_but_clears_nothing_and_is_counted() {
+    let folder = Folder::new();
+    folder.audio("20260301_120008County_EMS__TO_101_FROM_21X.wav", &sound("code-15"));
+    folder.audio("20261301_120008County_EMS__TO_102_FROM_33.wav", &sound("code-15"));
+    folder.audio("103-1772392000_851012500.wav", &[0.0; 8_000]);
+    folder.audio("103-1772392000_851012500.flac", &sound("code-200"));
+    let flag = r#"{"emergency": 1, "srcList": [{"src": 21, "pos": 0}"#;
+    fs::write(folder.path("104-1772393000_851012500.json"), flag).unwrap();
+    let replayed = folder.replay();
+
+    assert_eq!(of_type(&replayed.events, "check.confirmed").len(), 0);
+    for (channel, cause) in [("County/101", "a radio ID"), ("County/102", "the time")] {
+        let heard = replayed.on(channel, "transmission.heard")[0];
+        assert_eq!(heard["data"]["notes"], json!(["unproven_code_15"]));
+        let count = format!("1 file able to alert but not to clear ({cause} cannot be read)");
+        assert!(replayed.stderr.contains(&count), "{}", replayed.stderr);
+    }
+    assert_eq!(replayed.alerts(103), ["declared"]);
+    assert_eq!(replayed.on(104, "alert.raised")[0]["subject"], "Medic 31");
+}

@@ -12,6 +12,7 @@ mod recognition;
 mod recorder_faults;
 mod recovery;
 mod replay;
+mod sequels;
 mod talkers;
 mod upgrade;
 mod uploads;

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use jiff::Timestamp;
+use reqwest::blocking::multipart::Form;
 use serde_json::json;
 
 use crate::harness::calls::{call, clip, quiet_call, status};
-use crate::harness::{Gateway, Setup, of_type};
+use crate::harness::{API_KEY, Gateway, Setup, of_type};
 
 const NO_MODEL: &str = "recognition.model = '/no/such/model.bin'\n";
 
@@ -81,4 +82,40 @@ fn an_encrypted_reply_is_unclear() {
     let heard = &gateway.wait_for_event("transmission.heard", |_| true)["data"];
     let found = json!([heard["transcript"], heard["reason"], heard["notes"]]);
     assert_eq!(found, json!(["", "unclear", ["encrypted"]]));
+}
+
+#[test]
+fn every_refused_call_is_named_and_counted_and_its_emergency_alerts() {
+    let gateway = Setup::new().config(NO_MODEL).start();
+    let send = |key: &'static str, meta: &'static str| {
+        let form = Form::new().text("key", key).text("meta", meta);
+        gateway.post("/api/trunk-recorder-call-upload").multipart(form).send().unwrap()
+    };
+    assert_eq!(send("revoked", r#"{"talkgroup": 5, "emergency": 1}"#).status(), 401);
+    for meta in [
+        r#"{"talkgroup": 9, "emergency": 1, "srcList": [{"src": 1021}]}"#,
+        r#"{"start_time": 1772366400, "short_name": "c", "srcList": [{"src": 7, "emergency": 1}]}"#,
+        r#"{"emergency": 1, "srcList": [{"src": 8, "tag": "Desk "A""}]}"#,
+    ] {
+        assert_eq!(send(API_KEY, meta).status(), 417);
+    }
+    let answer = send(API_KEY, r#"{"talkgroup": 6, "start_time": "12/20/2026 5:00"}"#);
+    assert!(answer.text().unwrap().contains("no timestamp that can be read (RFC 3339"));
+
+    gateway.wait_for_event("alert.raised", |event| event["subject"] == "8");
+    let events = gateway.events();
+    let alerted: Vec<_> =
+        of_type(&events, "alert.raised").iter().map(|it| &it["subject"]).collect();
+    assert_eq!(alerted, ["Medic 21", "7", "8"]);
+    let log = gateway.log();
+    assert!(log.contains("5 uploads were not taken"), "{log}");
+    for name in [
+        "on \"5\", flagged as an emergency, was refused with 401",
+        "on \"9\" from radio 1021",
+        "of system \"c\" at 2026-03-01T12:00:00Z from radio 7",
+        "from radio 8",
+        "on \"6\" was refused with 417",
+    ] {
+        assert!(log.contains(&format!("the call {name}")), "{name}: {log}");
+    }
 }

@@ -89,3 +89,16 @@ fn an_encrypted_call_is_recorded_with_no_words_and_needs_no_model() {
     }
     assert_eq!(of_type(&events, "alert.raised")[0]["subject"], "Medic 31");
 }
+
+#[test]
+fn a_bare_code_200_under_the_dispatcher_is_the_awaited_crews_though_another_is_open() {
+    let folder = Folder::new();
+    let [_, bare] = cut("code-200", 1.75);
+    folder.call(1, 0, &[(MEDIC_21, &sound("code-200"))]);
+    folder.call(1, 5, &[(DISPATCH, &bare)]);
+    folder.call(2, 100, &[(DISPATCH, &sound("contact-medic-31"))]);
+    folder.call(2, 105, &[(DISPATCH, &bare)]);
+    let replayed = folder.replay();
+    assert_eq!([replayed.alerts(1), replayed.alerts(2)], [["declared"]; 2]);
+    assert_eq!(replayed.on(2, "alert.raised")[0]["subject"], "Medic 31");
+}

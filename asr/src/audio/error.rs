@@ -3,7 +3,7 @@ use std::time::Duration;
 
 use super::{MAX_CHANNELS, Resampler};
 
-const READABLE: &str = "WAV, FLAC, MP3, M4A and Ogg can be read";
+const READABLE: &str = "WAV, FLAC, MP3, M4A, Ogg and WebM can be read";
 
 /// Why audio could not be read. The caller adds the name of the file.
 #[derive(Debug, thiserror::Error)]

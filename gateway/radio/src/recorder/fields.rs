@@ -4,24 +4,44 @@ use std::time::Duration;
 
 use code15_phrasebook::RadioId;
 use jiff::Timestamp;
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 
-use super::{Call, LONGEST_CALL, Talker, Time};
+use super::{Call, LONGEST_CALL, Talker, Time, Unreadable, salvage};
 
 const MOST_TALKERS: usize = 500;
 /// Two lists give one position to within this.
 const SAME_POSITION: Duration = Duration::from_millis(50);
+
+const TIME_FIELDS: [&str; 4] = ["start_time_ms", "timestamp", "start_time", "dateTime"];
 
 /// A row of `srcList` or `sources`, or of `freqList` or `frequencies`.
 #[derive(Default)]
 struct Entry {
     talker: Talker,
     time: Option<Timestamp>,
+    is_unreadable: bool,
 }
 
 impl Call {
-    /// Reads the fields of either protocol. The error is the name of what is missing.
+    /// Reads the fields of either protocol. The error says what is missing, and reads on from "no".
     pub fn from_fields(fields: &Map<String, Value>) -> Result<Self, &'static str> {
+        let call = Self::from_any_fields(fields);
+        let is_given = |name: &str| fields.get(name).and_then(text).is_some();
+        match (&call.talkgroup, call.time) {
+            (None, _) if is_given("talkgroup") => {
+                Err("talkgroup that can be read (a whole number)")
+            }
+            (None, _) => Err("talkgroup"),
+            (_, None) if TIME_FIELDS.into_iter().any(is_given) => Err(
+                "timestamp that can be read (RFC 3339, or Unix time in seconds or milliseconds)",
+            ),
+            (_, None) => Err("timestamp"),
+            _ => Ok(call),
+        }
+    }
+
+    /// Reads whichever fields there are: an emergency counts however little comes with it.
+    pub fn from_any_fields(fields: &Map<String, Value>) -> Self {
         let field = |names: &[&str]| names.iter().find_map(|name| text(fields.get(*name)?));
         let list = |names: [&str; 2]| {
             let rows = names.into_iter().filter_map(|name| fields.get(name)).flat_map(entries);
@@ -30,31 +50,42 @@ impl Call {
             rows
         };
         let talkgroup = field(&["talkgroup"]).and_then(|number| number.parse::<u64>().ok());
-        let talkgroup = talkgroup.ok_or("talkgroup")?;
-        let started = field(&["start_time_ms", "timestamp", "start_time", "dateTime"]);
-        let started = started.and_then(|time| parse_time(&time)).ok_or("timestamp")?;
+        let started = TIME_FIELDS.into_iter().find_map(|name| parse_time(&field(&[name])?));
         let mut listed = list(["srcList", "sources"]);
-        if listed.is_empty() {
-            let radio_id = field(&["source"]).and_then(|id| radio_id(&id));
-            listed.push(Entry { talker: Talker { radio_id, ..Talker::default() }, time: None });
+        let mut is_unreadable = listed.iter().any(|entry| entry.is_unreadable);
+        if listed.iter().all(|entry| entry.is_unreadable && !entry.talker.is_emergency) {
+            listed = vec![entry(&json!({"src": fields.get("source")}))];
+            is_unreadable |= listed[0].is_unreadable;
         }
         add_times(&mut listed, list(["freqList", "frequencies"]));
         let systems = [field(&["system", "short_name"]), field(&["systemLabel"])];
-        Ok(Self {
+        Self {
             systems: systems.into_iter().flatten().collect(),
-            talkgroup: Some(talkgroup.to_string()),
-            time: Some(Time::Start(started)),
+            talkgroup: talkgroup.map(|number| number.to_string()),
+            time: started.map(Time::Start),
             talkers: with_offsets(listed, started),
             is_emergency: fields.get("emergency").is_some_and(is_set),
             is_encrypted: fields.get("encrypted").is_some_and(is_set),
             is_muddled: false,
-        })
+            unreadable: is_unreadable.then_some(Unreadable::Radio),
+        }
+    }
+
+    /// Reads what it can of trunk-recorder's JSON, even if that is damaged.
+    pub fn from_any_json(json: &str) -> Self {
+        match serde_json::from_str(json) {
+            Ok(fields) => Self::from_any_fields(&fields),
+            Err(_) => Self {
+                unreadable: Some(Unreadable::Radio),
+                ..Self::from_any_fields(&salvage::fields(json))
+            },
+        }
     }
 }
 
 /// Over rdio-scanner's protocol, only the list of frequencies says when each talker began.
 fn add_times(listed: &mut Vec<Entry>, frequencies: Vec<Entry>) {
-    for Entry { talker: Talker { position, .. }, time } in frequencies {
+    for Entry { talker: Talker { position, .. }, time, .. } in frequencies {
         let place = listed.partition_point(|it| it.talker.position <= position + SAME_POSITION);
         let Some(before) = listed[..place].last_mut().filter(|_| time.is_some()) else { continue };
         if position <= before.talker.position + SAME_POSITION {
@@ -62,55 +93,51 @@ fn add_times(listed: &mut Vec<Entry>, frequencies: Vec<Entry>) {
         } else {
             let radio_id = before.talker.radio_id.clone();
             let talker = Talker { radio_id, position, is_presumed: true, ..Talker::default() };
-            listed.insert(place, Entry { talker, time });
+            listed.insert(place, Entry { talker, time, is_unreadable: false });
         }
     }
 }
 
 /// A talker begins no sooner than the audio before it can have been spoken.
-fn with_offsets(listed: Vec<Entry>, started: Timestamp) -> Vec<Talker> {
+fn with_offsets(listed: Vec<Entry>, started: Option<Timestamp>) -> Vec<Talker> {
     let mut paused = Duration::ZERO;
-    let timed = |Entry { talker, time }| {
-        let stated = time.and_then(|time| Duration::try_from(time.duration_since(started)).ok());
+    let timed = |Entry { talker, time, .. }| {
+        let stated = time.and_then(|time| Duration::try_from(time.duration_since(started?)).ok());
         paused = paused.max(stated.unwrap_or_default().saturating_sub(talker.position));
         Talker { offset: talker.position + paused, ..talker }
     };
     listed.into_iter().map(timed).collect()
 }
 
+/// What is no list gives one entry, which is unreadable.
 fn entries(list: &Value) -> Vec<Entry> {
     let rows = match list {
-        Value::Array(rows) => rows.clone(),
-        Value::String(json) => serde_json::from_str(json).unwrap_or_else(|_| salvage(json)),
-        _ => Vec::new(),
+        Value::Array(rows) => Some(rows.clone()),
+        Value::String(json) if json.trim().is_empty() => Some(Vec::new()),
+        Value::String(json) => match serde_json::from_str::<Option<Vec<Value>>>(json) {
+            Ok(rows) => Some(rows.unwrap_or_default()),
+            Err(_) => Some(salvage::rows(json)).filter(|rows| !rows.is_empty()),
+        },
+        other => other.is_null().then(Vec::new),
     };
-    let entry = |row: &Value| {
-        let seconds = (text(&row["pos"]).and_then(|seconds| seconds.parse::<f64>().ok()))
-            .filter(|seconds| seconds.is_finite())
-            .map_or(0.0, |seconds| seconds.clamp(0.0, LONGEST_CALL.as_secs_f64()));
-        let talker = Talker {
-            radio_id: text(&row["src"]).and_then(|id| radio_id(&id)),
-            position: Duration::from_secs_f64(seconds),
-            is_emergency: is_set(&row["emergency"]),
-            ..Talker::default()
-        };
-        Entry { talker, time: text(&row["time"]).and_then(|time| parse_time(&time)) }
-    };
-    rows.iter().map(entry).collect()
+    let unreadable = || vec![Entry { is_unreadable: true, ..Entry::default() }];
+    rows.map_or_else(unreadable, |rows| rows.iter().map(entry).collect())
 }
 
-/// trunk-recorder does not escape quotes in a talker's `tag`, which breaks its JSON.
-fn salvage(json: &str) -> Vec<Value> {
-    let number = |row: &str, key: &str| {
-        let after = row.split_once(&format!("\"{key}\""))?.1.trim_start_matches([' ', ':', '"']);
-        after.split([',', '}', '"']).next().map(str::to_owned)
+fn entry(row: &Value) -> Entry {
+    let seconds = (text(&row["pos"]).and_then(|seconds| seconds.parse::<f64>().ok()))
+        .filter(|seconds| seconds.is_finite())
+        .map_or(0.0, |seconds| seconds.clamp(0.0, LONGEST_CALL.as_secs_f64()));
+    let id = text(&row["src"]);
+    let talker = Talker {
+        radio_id: id.as_deref().and_then(radio_id),
+        position: Duration::from_secs_f64(seconds),
+        is_emergency: is_set(&row["emergency"]),
+        ..Talker::default()
     };
-    let entry = |row| {
-        let [src, pos, time, emergency] =
-            ["src", "pos", "time", "emergency"].map(|key| number(row, key));
-        Some(serde_json::json!({"src": src?, "pos": pos, "time": time, "emergency": emergency}))
-    };
-    json.split('{').filter_map(entry).collect()
+    let is_lost = |id: String| talker.radio_id.is_none() && id.parse::<i64>().is_err();
+    let is_unreadable = !row.is_object() || id.is_some_and(is_lost);
+    Entry { talker, time: text(&row["time"]).and_then(|time| parse_time(&time)), is_unreadable }
 }
 
 /// Older recorders write some numbers as strings.
@@ -122,7 +149,7 @@ fn text(value: &Value) -> Option<String> {
     }
 }
 
-fn is_set(flag: &Value) -> bool {
+pub(super) fn is_set(flag: &Value) -> bool {
     *flag == true || text(flag).is_some_and(|flag| flag == "1" || flag.eq_ignore_ascii_case("true"))
 }
 

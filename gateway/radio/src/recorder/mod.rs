@@ -7,8 +7,10 @@
 mod fields;
 mod identity;
 mod names;
+mod salvage;
 #[cfg(test)]
 mod tests;
+mod times;
 mod turns;
 
 use std::collections::HashSet;
@@ -36,6 +38,24 @@ pub struct Call {
     is_encrypted: bool,
     /// Several radios spoke, and nothing says which of them when.
     is_muddled: bool,
+    unreadable: Option<Unreadable>,
+}
+
+/// Something that a recorder gave and that cannot be read. The call may alert, but never clears.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unreadable {
+    Radio,
+    Time,
+}
+
+impl std::fmt::Display for Unreadable {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(match self {
+            Self::Radio => "a radio ID cannot be read",
+            Self::Time => "the time cannot be read",
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +110,31 @@ impl Call {
     /// Its audio is then noise, in which a recognizer would invent words.
     pub fn is_encrypted(&self) -> bool {
         self.is_encrypted
+    }
+
+    pub fn unreadable(&self) -> Option<Unreadable> {
+        self.unreadable
+    }
+
+    /// Whether the call, or any talker in it, is flagged as an emergency.
+    pub fn is_flagged(&self) -> bool {
+        self.is_emergency || self.talkers.iter().any(|talker| talker.is_emergency)
+    }
+
+    /// Fills the gaps in an incomplete description from another, such as the file's name.
+    pub fn or(self, other: Self) -> Self {
+        let says_who = self.radios().next().is_some();
+        let needs_talker = self.is_flagged() || self.is_encrypted;
+        let keeps_talkers = says_who || (needs_talker && !other.lists_talkers());
+        Self {
+            is_emergency: self.is_flagged(),
+            systems: if self.systems.is_empty() { other.systems } else { self.systems },
+            talkgroup: self.talkgroup.or(other.talkgroup),
+            time: self.time.or(other.time),
+            talkers: if keeps_talkers { self.talkers } else { other.talkers },
+            unreadable: self.unreadable.or(other.unreadable),
+            ..self
+        }
     }
 
     /// Each radio that it names.

@@ -10,28 +10,24 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use jiff::tz::{Offset, TimeZone};
-use jiff::{Timestamp, civil};
+use jiff::tz::TimeZone;
 use regex_lite::{Captures, Regex};
 
 use super::fields::{parse_time, radio_id};
-use super::{Call, Talker, Time};
+use super::times::{any_time, date_and_time, shows_time, time_in};
+use super::{Call, Talker, Time, Unreadable};
 
-/// No land mobile band reaches this many hertz, and as Unix time it is in 2014.
-const ABOVE_FREQUENCIES: u64 = 1_400_000_000;
-/// Every channel's frequency is a multiple of this.
-const RASTER_HZ: u64 = 250;
+pub(super) type Pattern = LazyLock<Regex>;
 
-type Pattern = LazyLock<Regex>;
-
-fn pattern(text: &str) -> Regex {
+pub(super) fn pattern(text: &str) -> Regex {
     Regex::new(text).expect("the patterns are tested")
 }
 
 static SDRTRUNK: Pattern = LazyLock::new(|| {
     pattern(
         r"(?x)^ (?: \d{8}_\d{6} (?:\.\d{3})? )? (?<labels>.*?)
-          _TO_ (?:P\W?)? (?<talkgroup>\d+) (?: .*? _FROM_ (?<radio>\d+(?:-\d+)?) )?",
+          _TO_ (?:P[\W_]*)? (?<talkgroup>\d+)
+          (?: .*? _FROM_ (?<radio>\d+(?:-\d+)?) (?:$|[^A-Za-z0-9-]) )?",
     )
 });
 static TRUNK_RECORDER: Pattern = LazyLock::new(|| {
@@ -45,20 +41,17 @@ static DSD_PLUS: Pattern = LazyLock::new(|| {
 });
 static AIRBAND: Pattern = LazyLock::new(|| {
     pattern(
-        r"(?x)^ (?<template>.+) _(?<date>20\d{6}) _(?<time>\d{6}|\d\d) (?<utc>Z)?
+        r"(?x)^ (?<template>.+) _(?<date>20\d{6}) _(?<time>\d{6}|\d\d) (?<rest>Z)?
           (?: _(?<frequency>\d{8,10}) )? $",
     )
 });
-/// Whole fields only, so that no digits of a frequency or an ID complete a time.
-static DATE_AND_TIME: Pattern = LazyLock::new(|| {
-    pattern(
-        r"(?x) (?:^|\D) (?<date> 20\d{6} | 20\d\d \D \d\d \D \d\d ) (?<joint>\D{0,4}?)
-          (?<time> \d{6} | \d\d \D \d\d \D \d\d ) (?<fraction> \.\d{1,6} )?
-          (?: [\x20_]? (?<utc>Z|UTC|GMT) (?:$|[^A-Za-z]) | (?<offset>[+-]\d\d:?\d\d) (?:$|\D) | $ | \D )",
-    )
+/// How names introduce a radio, whether or not the rest is in a known form.
+static SHOWS_RADIO: Pattern = LazyLock::new(|| {
+    pattern(r"(?:^|[^A-Za-z])(?:FROM[_\x20-]|(?i:from_|src|rid|uid|radio_?id)[_=-]?\d|[GP]C_\d)")
 });
-static TO_THE_MILLISECOND: Pattern =
-    LazyLock::new(|| pattern(r"(?:^|\D)(?<date>20\d{6})(?<time>\d{6})\d{3}(?<utc>Z)?(?:$|\D)"));
+/// How recorders say that they do not know the radio.
+static SHOWS_NO_RADIO: Pattern =
+    LazyLock::new(|| pattern(r"(?:FROM|C_\d+|\])_(?:0+|-1)?(?:_V\d+)?$"));
 
 impl Call {
     /// Reads whatever a file's name and folders say. A time with no zone of its own is in `zone`.
@@ -69,11 +62,17 @@ impl Call {
             .filter_map(|folder| Some(folder.file_name()?.to_string_lossy().into_owned()))
             .collect();
         let unknown = || Self { time: any_time(name, zone).map(Time::Start), ..Self::default() };
-        (sdrtrunk(name, zone))
+        let call = (sdrtrunk(name, zone))
             .or_else(|| trunk_recorder(name, &folders, zone))
             .or_else(|| dsd_plus(name, &folders, zone))
             .or_else(|| airband(name, zone))
-            .unwrap_or_else(unknown)
+            .unwrap_or_else(unknown);
+        let has_lost_radio =
+            !call.lists_talkers() && SHOWS_RADIO.is_match(name) && !SHOWS_NO_RADIO.is_match(name);
+        let has_lost_time = call.time.is_none() && (shows_time(name) || DSD_PLUS.is_match(name));
+        let unreadable = (has_lost_radio.then_some(Unreadable::Radio))
+            .or(has_lost_time.then_some(Unreadable::Time));
+        Self { unreadable, ..call }
     }
 }
 
@@ -142,37 +141,4 @@ fn airband(name: &str, zone: &TimeZone) -> Option<Call> {
 fn only_talker(found: &Captures) -> Vec<Talker> {
     let id = found.name("radio").and_then(|id| radio_id(id.as_str()));
     id.map(|id| Talker { radio_id: Some(id), ..Talker::default() }).into_iter().collect()
-}
-
-fn any_time(name: &str, zone: &TimeZone) -> Option<Timestamp> {
-    let is_frequency = |number: u64| number < ABOVE_FREQUENCIES && number.is_multiple_of(RASTER_HZ);
-    let unix_times = (name.split(|c: char| !c.is_ascii_digit()))
-        .filter(|run| run.starts_with('1') && !run.parse().is_ok_and(is_frequency));
-    date_and_time(name, zone).or_else(|| unix_times.filter_map(parse_time).next())
-}
-
-fn date_and_time(name: &str, zone: &TimeZone) -> Option<Timestamp> {
-    // From each place, because a number before the date may look like the start of one.
-    let starts = name.char_indices().filter(|(at, c)| *at == 0 || !c.is_ascii_digit());
-    let mut candidates = starts.filter_map(|(at, _)| DATE_AND_TIME.captures(&name[at..]));
-    (candidates.find_map(|found| time_in(&found, zone)))
-        .or_else(|| time_in(&TO_THE_MILLISECOND.captures(name)?, zone))
-}
-
-fn time_in(found: &Captures, zone: &TimeZone) -> Option<Timestamp> {
-    let part = |name| found.name(name).map_or("", |part| part.as_str());
-    let digits = |name| part(name).replace(|c: char| !c.is_ascii_digit(), "");
-    let text = format!("{}T{:0<6}{}", digits("date"), digits("time"), part("fraction"));
-    let time: civil::DateTime = text.parse().ok()?;
-    // Elsewhere than in ISO 8601, `-0001` is more likely a counter than an offset.
-    let zone = match (part("utc"), part("joint"), digits("offset").parse::<i32>()) {
-        ("", "T", Ok(offset)) => {
-            let sign = if part("offset").starts_with('-') { -1 } else { 1 };
-            let seconds = sign * (offset / 100 * 3600 + offset % 100 * 60);
-            TimeZone::fixed(Offset::from_seconds(seconds).ok()?)
-        }
-        ("", ..) => zone.clone(),
-        _ => TimeZone::UTC,
-    };
-    zone.to_timestamp(time).ok()
 }

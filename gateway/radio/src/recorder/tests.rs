@@ -4,7 +4,7 @@ use code15_phrasebook::Roster;
 use jiff::tz::{TimeZone, offset};
 use serde_json::{Value, json};
 
-use super::{Call, Turn};
+use super::{Call, Turn, Unreadable};
 use crate::SAMPLE_RATE;
 use crate::mdc::Packet;
 
@@ -128,6 +128,20 @@ fn names_give_the_channel_the_radio_and_the_time() {
         ("ems 1296012500", "- - -"),
         ("03-01-26 12-05-09 - EMS", "- - -"),
         ("call-12", "- - -"),
+        ("20260301_120511County_EMS__TO_P_65001[101_102]_FROM_49", "County/65001 49 19:05:09"),
+        ("20260301_120511County_EMS__TO_101_FROM_21AB", "County/101 - 19:05:09"),
+        ("2026-03-01 02-25-09 PM", "- - 21:25:09"),
+        ("2026-03-01 12.25.09 a.m. UTC", "- - 00:25:09"),
+        ("2026-03-01 12-25-09pm", "- - 19:25:09"),
+        ("2026-03-01 14-25-09 AM", "- - -"),
+        ("20260301_120509 Ambulance", "- - 19:05:09"),
+        ("20260301_143009_UTC-5", "- - 19:30:09"),
+        ("20260301_143009 GMT+05:30", "- - 09:00:09"),
+        ("20260301_143009+0100", "- - 13:30:09"),
+        ("20260301_143009_UTC+5.5", "- - -"),
+        ("20260301_143009-0500", "- - -"),
+        ("20260301_143009 EST", "- - -"),
+        ("ems_1772366709Hz", "- - -"),
     ] {
         let call = Call::from_path(format!("{name}.wav").as_ref(), &TimeZone::fixed(offset(-7)));
         let time = call.started(|| Duration::from_secs(2)).map(|time| time.to_string());
@@ -137,5 +151,49 @@ fn names_give_the_channel_the_radio_and_the_time() {
             time.map(|time| time.replace("2026-03-01T", "").replace('Z', "")),
         ];
         assert_eq!(parts.map(|part| part.unwrap_or("-".into())).join(" "), expected, "{name}");
+    }
+}
+
+#[test]
+fn a_radio_or_a_time_that_a_name_shows_is_read_or_found_unreadable() {
+    for (name, expected) in [
+        ("20260301_120511County__TO_101_FROM_21AB", Some(Unreadable::Radio)),
+        ("20260301_120511County__TO_ALL_FROM_21", Some(Unreadable::Radio)),
+        ("20260301/120509_003_P25_12345-1_GC_101_21 (2)", Some(Unreadable::Radio)),
+        ("2026-03-01T12-05-09Z src=21", Some(Unreadable::Radio)),
+        ("20261301_120511County__TO_101_FROM_21", Some(Unreadable::Time)),
+        ("120509_003_P25_12345-1_GC_101_21", Some(Unreadable::Time)),
+        ("03-01-26 12-05-09", Some(Unreadable::Time)),
+        ("20260301_120511County__TO_101_FROM_0", None),
+        ("20260301_120511County__TO_101", None),
+        ("20260301/120509_003_P25_12345-1_GC_101_", None),
+        ("call-12", None),
+    ] {
+        let call = Call::from_path(format!("{name}.wav").as_ref(), &TimeZone::UTC);
+        assert_eq!(call.unreadable(), expected, "{name}");
+    }
+}
+
+#[test]
+fn talkers_that_cannot_be_read_leave_a_call_unable_to_clear() {
+    let is_partial = |fields| turns(fields, &[0.0; 8_000], &roster(""))[0].transmission.partial;
+    for sources in ["[{oops", "[21]", r#"[{"src": "2 1"}]"#] {
+        assert!(is_partial(json!({"sources": sources, "source": 21})), "{sources}");
+    }
+    for sources in ["", "[]", "null", r#"[{"src": -1}]"#] {
+        assert!(!is_partial(json!({"sources": sources, "source": 21})), "{sources}");
+    }
+}
+
+#[test]
+fn an_emergency_flag_is_found_in_json_that_is_incomplete_or_cut_short() {
+    for (json, radio) in [
+        (r#"{"emergency": 1, "srcList": [{"src": 21}]}"#, Some("21")),
+        (r#"{"emergency": 0, "srcList": [{"src": 7}, {"src": 21, "emergency": 1"#, Some("21")),
+        (r#"{"emergency": true, "srcList": [{"src": 2"#, None),
+    ] {
+        let flags = Call::from_any_json(json).emergency_flags(&roster(""));
+        let radios: Vec<_> = flags.iter().map(|it| it.0.as_ref().map(|id| id.as_str())).collect();
+        assert_eq!(radios, [radio], "{json}");
     }
 }

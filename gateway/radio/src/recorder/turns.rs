@@ -109,7 +109,7 @@ impl Call {
             Ok(radio_id) => transmission.radio_id = radio_id,
             Err(identity::Disputed) => transmission.partial = true,
         }
-        transmission.partial |= self.is_muddled;
+        transmission.partial |= self.is_muddled || self.unreadable.is_some();
         let mut emergencies = Vec::new();
         for signal in clip.signals.into_iter().filter(|it| it.kind == SignalKind::Emergency) {
             let signal = Signal { at: span.offset + signal.at, ..signal };

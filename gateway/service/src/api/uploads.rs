@@ -6,18 +6,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::multipart::MultipartError;
+use axum::extract::multipart::{MultipartError, MultipartRejection};
 use axum::extract::{DefaultBodyLimit, Multipart, State};
 use axum::http::StatusCode;
 use axum::routing::post;
 use code15_phrasebook::decode_text;
+use code15_radio::recorder::Call;
 use serde_json::{Map, Value};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::timeout;
 
 use super::{Api, Keys};
 use crate::config::Config;
 use crate::engine::Gateway;
-use crate::recorders::{Intake, PlacedCall, Refusal, Upload};
+use crate::recorders::{Intake, Refusal, Upload};
 
 const LARGEST_BODY_MB: usize = 24;
 /// Ten minutes of a busy system's calls, which sdrtrunk sends all at once.
@@ -26,6 +28,7 @@ const MOST_ARRIVING_BYTES: usize = 1 << 30;
 const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 
 type Answer = (StatusCode, String);
+type Body = Result<Multipart, MultipartRejection>;
 
 struct Uploads {
     gateway: Gateway,
@@ -58,44 +61,51 @@ pub fn router(config: &Config, api: &Api) -> Router<Api> {
         .with_state(Arc::new(uploads))
 }
 
-async fn receive(State(uploads): State<Arc<Uploads>>, multipart: Multipart) -> Answer {
+async fn receive(State(uploads): State<Arc<Uploads>>, body: Body) -> Answer {
     // On a task of its own, so that a sender that stops waiting does not take its call with it.
-    let answer = tokio::spawn(async move { uploads.answer(multipart).await });
+    let answer = tokio::spawn(async move { uploads.answer(body).await });
     answer.await.unwrap_or_else(|_| not_stored())
 }
 
 impl Uploads {
-    async fn answer(&self, multipart: Multipart) -> Answer {
-        let (mut call, mut is_probe) = (None, false);
-        let outcome = async {
-            let late =
-                |_| answer(StatusCode::REQUEST_TIMEOUT, "The upload did not arrive in time.");
-            let mut form =
-                tokio::time::timeout(BODY_TIMEOUT, self.read(multipart)).await.map_err(late)??;
-            is_probe = form.is_probe();
-            let placed = self.identify(&mut form).await?;
-            call = Some(placed.to_string());
-            self.import(placed, form).await
-        };
-        match outcome.await {
-            Ok(()) => {
-                call.into_iter().for_each(|call| self.gateway.upload_taken(call));
-                answer(StatusCode::OK, "Call imported successfully.")
-            }
-            Err((status, text)) => {
-                if !is_probe {
-                    let name = call.as_deref().unwrap_or("a call");
-                    let cause =
-                        format!("{name} was refused with {}. {}", status.as_u16(), text.trim());
-                    self.gateway.upload_lost(call, cause);
-                }
-                (status, text)
-            }
+    async fn answer(&self, body: Body) -> Answer {
+        let mut form = Form::default();
+        let late =
+            |_| Err(answer(StatusCode::REQUEST_TIMEOUT, "The upload did not arrive in time."));
+        let arrival = timeout(BODY_TIMEOUT, self.read(body, &mut form)).await.unwrap_or_else(late);
+        let key = form.fields.remove("key").unwrap_or_default();
+        let (call, is_probe) = (form.call(), arrival.is_ok() && form.is_probe());
+        let access = self.check_key(key.as_str().unwrap_or_default()).await;
+        // Before anything that could refuse the call or keep it waiting.
+        if access.is_ok() {
+            self.intake.raise_flags(&call).await;
         }
+        let outcome = match arrival.and(access) {
+            Ok(()) => self.import(form).await,
+            refusal => refusal,
+        };
+        let name = self.intake.name(&call);
+        // Only a call with its talkgroup and its time can be known again.
+        let is_known = call.channel().is_some() && call.started(Duration::default).is_some();
+        let Err((status, text)) = outcome else {
+            if let Some(cause) = call.unreadable() {
+                tracing::warn!("{name} may alert but cannot clear a check: {cause}");
+            }
+            self.gateway.upload_taken(name);
+            return answer(StatusCode::OK, "Call imported successfully.");
+        };
+        if !is_probe || call.is_flagged() {
+            let flag = if call.is_flagged() { ", flagged as an emergency," } else { "" };
+            let cause =
+                format!("{name}{flag} was refused with {}. {}", status.as_u16(), text.trim());
+            self.gateway.upload_lost(is_known.then_some(name), cause);
+        }
+        (status, text)
     }
 
-    async fn read(&self, mut multipart: Multipart) -> Result<Form, Answer> {
-        let mut form = Form::default();
+    /// After an error, the form holds the fields that came before it.
+    async fn read(&self, body: Body, form: &mut Form) -> Result<(), Answer> {
+        let mut multipart = body.map_err(|error| answer(error.status(), &error.body_text()))?;
         form.room.push(self.arriving.clone().try_acquire_owned().map_err(|_| too_busy())?);
         while let Some(mut field) = multipart.next_field().await.map_err(unreadable_form)? {
             let (name, mut bytes) = (field.name().unwrap_or_default().to_owned(), Vec::new());
@@ -110,30 +120,21 @@ impl Uploads {
                 form.fields.insert(name, text.into());
             }
         }
-        Ok(form)
+        Ok(())
     }
 
-    /// Checks the key, and acts on whatever needs no audio.
-    async fn identify(&self, form: &mut Form) -> Result<PlacedCall, Answer> {
-        let key = form.fields.remove("key").unwrap_or_default();
-        let caller = self.keys.caller(key.as_str().unwrap_or_default()).await;
-        let caller = caller.map_err(|_| not_stored())?;
-        caller.ok_or_else(|| answer(StatusCode::UNAUTHORIZED, "Invalid API key."))?;
+    async fn check_key(&self, key: &str) -> Result<(), Answer> {
+        let caller = self.keys.caller(key).await.map_err(|_| not_stored())?;
+        caller.map(drop).ok_or_else(|| answer(StatusCode::UNAUTHORIZED, "Invalid API key."))
+    }
+
+    async fn import(&self, mut form: Form) -> Result<(), Answer> {
         let has_meta = form.unpack_meta()?;
-        let call = self.intake.place(&form.fields).map_err(incomplete)?;
-        // Before anything that could refuse the audio or keep it waiting.
-        let roster = self.gateway.read(|watch| watch.roster().clone()).await;
-        for emergency in call.emergency_flags(&roster) {
-            self.gateway.uploaded_emergency(emergency);
-        }
-        if !has_meta && form.fields.get("system").is_none_or(|system| system == "") {
+        let Form { audio, fields, room: _room } = form;
+        let call = self.intake.place(&fields).map_err(incomplete)?;
+        if !has_meta && fields.get("system").is_none_or(|system| system == "") {
             return Err(incomplete("system"));
         }
-        Ok(call)
-    }
-
-    async fn import(&self, call: PlacedCall, form: Form) -> Result<(), Answer> {
-        let Form { audio, fields, room: _room } = form;
         if audio.is_empty() && !call.call.is_encrypted() {
             return Err(incomplete("audio"));
         }
@@ -150,10 +151,21 @@ impl Uploads {
 }
 
 impl Form {
+    /// As much of the call as can be read, whatever is wrong with the form.
+    fn call(&self) -> Call {
+        let call = Call::from_any_fields(&self.fields);
+        match self.fields.get("meta").and_then(Value::as_str).map(Call::from_any_json) {
+            Some(meta) if meta.is_flagged() || !call.is_flagged() => meta,
+            Some(meta) => call.or(meta),
+            None => call,
+        }
+    }
+
     /// sdrtrunk tests its connection with a form that is no call, and expects a refusal.
     fn is_probe(&self) -> bool {
         let has = |name| self.fields.contains_key(name);
-        has("test") || (self.audio.is_empty() && !has("talkgroup") && !has("meta"))
+        let of_a_call = ["talkgroup", "meta", "dateTime", "timestamp", "source", "sources"];
+        has("test") || (self.audio.is_empty() && !of_a_call.into_iter().any(has))
     }
 
     /// trunk-recorder's own protocol has all its fields in one JSON part.

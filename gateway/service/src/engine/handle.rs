@@ -125,10 +125,16 @@ impl Gateway {
         self.inbox.send(move |engine| engine.uploads.silences.hear(&call));
     }
 
-    /// Raises a fault for a call that will not be heard, unless it is sent again.
+    /// Logs a call that will not be heard unless it is sent again, and counts it in a fault.
     pub fn upload_lost(&self, call: Option<String>, cause: String) {
         self.inbox.send(move |engine| {
             engine.uploads.losses.add(call, cause);
+            // The fault's first message is logged with its event, and the later ones have none.
+            if let Some(trouble) =
+                engine.uploads.losses.trouble().filter(|_| engine.has_fault("uploads"))
+            {
+                tracing::warn!("{}", crate::terminal::printable(&trouble));
+            }
             engine.check_recorders();
         });
     }

@@ -84,6 +84,9 @@ impl Engine {
 
     /// Until then a transmission waits in the journal, so that a restart recognises it again.
     pub(super) fn act_on_rulings(&mut self) {
+        for correction in self.referee.take_corrections() {
+            self.hear(correction);
+        }
         let now = self.clock.now();
         for ruling in self.referee.take_rulings(now, &self.watch) {
             for event in self.referee.tell(&ruling, now, &mut self.watch) {

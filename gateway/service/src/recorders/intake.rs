@@ -29,6 +29,7 @@ const MOST_SPOOLED_BYTES: u64 = 2 << 30;
 const MOST_STORING: usize = 8;
 const DISK_RETRY: Duration = Duration::from_secs(1);
 const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
+const UNKNOWN_CHANNEL: &str = "unknown talkgroup";
 
 pub enum Refusal {
     Full,
@@ -84,6 +85,32 @@ impl Intake {
         let channel = channel_of(&call, &self.talkgroups).ok_or("talkgroup")?;
         let started = call.started(Duration::default).ok_or("timestamp")?;
         Ok(PlacedCall { call, channel, started })
+    }
+
+    /// Names a call by whatever is known of it. A sender's own text is quoted.
+    pub fn name(&self, call: &Call) -> String {
+        let place = match (channel_of(call, &self.talkgroups), call.system()) {
+            (Some(channel), _) => Some(format!(" on {channel:?}")),
+            (None, system) => system.map(|system| format!(" of system {system:?}")),
+        };
+        let time = call.started(Duration::default).map(|time| format!(" at {time}"));
+        let radio = call.radios().next().map(|id| format!(" from radio {id}"));
+        let known: String = [place, time, radio].into_iter().flatten().collect();
+        if known.is_empty() { "a call".into() } else { format!("the call{known}") }
+    }
+
+    /// Alerts for a call's emergency flags, even if it has no talkgroup or time.
+    pub async fn raise_flags(&self, call: &Call) {
+        if !call.is_flagged() {
+            return;
+        }
+        let channel = channel_of(call, &self.talkgroups).unwrap_or_else(|| UNKNOWN_CHANNEL.into());
+        let started = call.started(Duration::default).unwrap_or_else(|| self.gateway.now());
+        let roster = self.gateway.read(|watch| watch.roster().clone()).await;
+        let call = PlacedCall { call: call.clone(), channel, started };
+        for emergency in call.emergency_flags(&roster) {
+            self.gateway.uploaded_emergency(emergency);
+        }
     }
 
     /// The call is on disk when this succeeds.
@@ -172,7 +199,7 @@ impl Intake {
         let upload = upload.map_err(|error| anyhow!("a stored call cannot be read: {error}"))?;
         let call = self.place(&upload.fields);
         let call = call.map_err(|missing| anyhow!("a stored call gives no {missing}"))?;
-        let name = call.to_string();
+        let name = self.name(&call.call);
         let decoded = self.decode(call, upload).await;
         decoded.map_err(|error| anyhow!("{name} has unreadable audio: {error}"))
     }

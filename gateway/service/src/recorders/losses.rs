@@ -36,6 +36,10 @@ impl Losses {
         let cause = &self.0.front()?.cause;
         Some(match self.0.len() {
             1 => format!("an upload was not taken, so a crew may have gone unheard: {cause}"),
+            MOST_REMEMBERED => format!(
+                "at least {MOST_REMEMBERED} uploads were not taken, so a crew may have gone \
+                 unheard. The last: {cause}"
+            ),
             count => format!(
                 "{count} uploads were not taken, so a crew may have gone unheard. The last: {cause}"
             ),

@@ -8,6 +8,7 @@ use code15_phrasebook::{
     UNIT_CONTACT, plain_words,
 };
 
+use super::copies::is_alarm;
 use crate::pipeline::Label;
 
 /// What one speaker said, and the radio that may vouch for it.
@@ -19,23 +20,28 @@ pub struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// The transmission as its speakers said it, if that is not as it was filed.
-    pub fn refile(&self, label: &Label, heard: &Heard) -> Option<Vec<Part>> {
+    /// The transmission as its speakers said it, if that is not as it was filed. `is_awaited`
+    /// says that a reply was due when it was spoken.
+    pub fn refile(&self, label: &Label, heard: &Heard, is_awaited: bool) -> Option<Vec<Part>> {
         let reply = label.provenance.as_ref()?.reply.as_ref();
         let radio = label.radio_id.as_ref();
         let role = radio.and_then(|id| self.roster.by_radio(id)).map(|unit| unit.role);
         let is_dispatchers = role == Some(Role::Dispatch);
         let pieces = self.around_questions(heard.transcript());
-        if pieces.len() == 1 || !pieces.iter().any(|piece| self.is_crews(piece)) {
-            let is_misfiled = is_dispatchers && self.is_crews(heard.transcript());
+        let is_crews = |text: &str| {
+            let may_be_reply = is_dispatchers && (is_awaited || pieces.len() > 1);
+            self.is_crews(text) || (may_be_reply && self.is_nameless_alarm(text))
+        };
+        if pieces.len() == 1 || !pieces.iter().any(|piece| is_crews(piece)) {
+            let is_misfiled = is_dispatchers && is_crews(heard.transcript());
             return is_misfiled.then(|| vec![(None, heard.clone().in_doubt())]);
         }
         let part = |piece: &&str| {
             // Only the same words, heard in audio of their own, can prove anything.
             let by_itself = reply.filter(|it| plain_words(it.transcript()) == plain_words(piece));
-            let said = by_itself.cloned().unwrap_or_else(|| self.hear_within(piece, heard));
+            let said = by_itself.cloned().unwrap_or_else(|| self.hear_within(piece, &[heard]));
             let is_by_radio = match is_dispatchers {
-                true => !self.is_crews(piece),
+                true => !is_crews(piece),
                 false => !said.has(UNIT_CONTACT),
             };
             (radio.filter(|_| is_by_radio).cloned(), said)
@@ -91,17 +97,25 @@ impl Reader<'_> {
         }
     }
 
-    /// Reads a piece by itself, with the evidence that the audio gave for the whole. It
-    /// proves nothing.
-    fn hear_within(&self, piece: &str, whole: &Heard) -> Heard {
+    /// From the dispatcher it would pass as a warning, or as the read-back of another crew's alert.
+    fn is_nameless_alarm(&self, text: &str) -> bool {
+        let form = self.phrasebook.read(text, self.roster).taken_as_verified();
+        is_alarm(&form) && form.named().is_empty()
+    }
+
+    /// Reads words with the evidence of the transmissions that they come from. It proves nothing.
+    pub fn hear_within(&self, piece: &str, sources: &[&Heard]) -> Heard {
+        let confidence = sources.iter().filter_map(|it| it.confidence()).reduce(f32::min);
         let support = |claim: &Claim| {
             let name = claim.name.as_str();
             let verified = match claim.kind {
-                ClaimKind::CallSign => whole.named().contains(&name),
+                ClaimKind::CallSign => sources.iter().any(|it| it.named().contains(&name)),
                 ClaimKind::Proof => false,
-                ClaimKind::Alarm | ClaimKind::Notice => !whole.doubted().contains(&name),
+                ClaimKind::Alarm | ClaimKind::Notice => {
+                    sources.iter().all(|it| !it.doubted().contains(&name))
+                }
             };
-            Support { verified, confidence: whole.confidence().unwrap_or_default() }
+            Support { verified, confidence: confidence.unwrap_or_default() }
         };
         self.phrasebook.read(piece, self.roster).verify(support).in_doubt()
     }

@@ -10,6 +10,8 @@ mod losses;
 mod misfiled;
 mod outline;
 mod referee;
+mod run_on;
+mod sequels;
 mod spool;
 mod talkgroups;
 
@@ -56,11 +58,19 @@ pub struct Provenance {
     /// The result of that.
     #[serde(skip)]
     reply: Option<Heard>,
+    /// Its own transcript, when it is judged together with the speech that followed it.
+    #[serde(skip)]
+    by_itself: Option<Heard>,
 }
 
 impl Provenance {
     pub fn new(origin: String, recording: String, samples: &[f32]) -> Self {
         Self { origin, recording, outline: Outline::of(samples), ..Self::default() }
+    }
+
+    /// From now on it proves nothing, and is judged by the words of the whole run.
+    fn run_on(&mut self, by_itself: Heard) {
+        (self.reply, self.by_itself) = (None, Some(by_itself));
     }
 
     /// How many samples at its start the next fast pass is to leave out.
@@ -127,12 +137,6 @@ impl PlacedCall {
             }
         }
         Ok(contents)
-    }
-}
-
-impl std::fmt::Display for PlacedCall {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "the call on {:?} at {}", self.channel, self.started)
     }
 }
 

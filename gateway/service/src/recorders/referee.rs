@@ -9,25 +9,35 @@ use code15_phrasebook::{CODE_15, Heard, Phrasebook, Speaker, UNIT_CONTACT};
 use code15_watch::{Event, Radio, Transmission, Watch, What};
 use jiff::{SignedDuration, Timestamp};
 
-use super::copies::{Copies, Ruling, Standing};
-use super::misfiled::Reader;
+use super::copies::{Copies, Ruling, Standing, is_alarm};
+use super::misfiled::{Part, Reader};
+use super::sequels::{Findings, Sequels, Spoilt};
 use crate::pipeline::Label;
 
 const JUST_AFTER: SignedDuration = SignedDuration::from_millis(1);
 
 pub struct Referee {
     phrasebook: Arc<Phrasebook>,
+    sequels: Sequels,
     copies: Copies,
     ready: Vec<Ruling>,
+    spoilt: Vec<Spoilt>,
 }
 
 impl Referee {
     pub fn new(phrasebook: Arc<Phrasebook>) -> Self {
-        Self { phrasebook, copies: Copies::default(), ready: Vec::new() }
+        Self {
+            phrasebook,
+            sequels: Sequels::default(),
+            copies: Copies::default(),
+            ready: Vec::new(),
+            spoilt: Vec::new(),
+        }
     }
 
     /// Takes note of speech that is yet to be recognised. `arrived` is for an upload.
     pub fn expect(&mut self, label: &Label, arrived: Option<Timestamp>) {
+        self.sequels.expect(label);
         self.copies.expect(label, arrived);
     }
 
@@ -55,8 +65,14 @@ impl Referee {
             }
             is_in_doubt |= provenance.is_partly_named && heard.named().is_empty();
         }
-        let heard = if is_in_doubt { heard.in_doubt() } else { heard };
-        self.ready.extend(self.copies.hear(label, heard, now));
+        let reader = Reader { phrasebook: &self.phrasebook, roster: watch.roster() };
+        let Findings { released, mut spoilt } =
+            self.sequels.hear(label, heard, is_in_doubt, &reader);
+        spoilt.retain(|it| !self.copies.run_on(&it.transmission.id, &it.by_itself, &it.together));
+        self.spoilt.append(&mut spoilt);
+        for (label, heard) in released {
+            self.ready.extend(self.copies.hear(label, heard, now));
+        }
         None
     }
 
@@ -65,9 +81,18 @@ impl Referee {
         self.ready.drain(..).chain(self.copies.take_ready(now, watch)).collect()
     }
 
-    /// How many transcripts wait for a copy.
+    /// What takes back each Code 15 that had been judged before its sequel was heard.
+    pub fn take_corrections(&mut self) -> Vec<Radio> {
+        let correction = |Spoilt { mut transmission, by_itself: first, together }| {
+            transmission.started += JUST_AFTER;
+            Radio::Reheard { transmission, first, thorough: together.taking_back(CODE_15) }
+        };
+        self.spoilt.drain(..).map(correction).collect()
+    }
+
+    /// How many transcripts wait for a copy, or for the speech that follows them.
     pub fn held(&self) -> usize {
-        self.copies.held()
+        self.sequels.held() + self.copies.held()
     }
 
     /// Hands a transcript to the watch, and returns the watch's events.
@@ -78,6 +103,8 @@ impl Referee {
         }
         let mut events: Vec<_> = std::iter::from_fn(|| watch.poll_event()).collect();
         let Ruling { label, heard, .. } = ruling;
+        let by_itself = label.provenance.as_ref().and_then(|it| it.by_itself.as_ref());
+        let (heard, note) = by_itself.map_or((heard, note), |own| (own, note.or(Some("run_on"))));
         let note = if label.is_encrypted() { Some("encrypted") } else { note };
         // Only the first event of a transmission is indexed for the QA desk.
         let first = events.iter_mut().map(|event| &mut event.what).find(
@@ -97,7 +124,8 @@ impl Referee {
 
     /// What the watch is told after the thorough pass.
     pub fn revision(&self, label: &Label, first: Heard, thorough: Heard, watch: &Watch) -> Radio {
-        let parts = self.reader(watch).refile(label, &first).unwrap_or_default();
+        let new_alarm = is_alarm(&thorough).then(|| self.refile(label, &thorough, watch)).flatten();
+        let parts = self.refile(label, &first, watch).or(new_alarm).unwrap_or_default();
         let mut transmission = label.transmission();
         if let [(radio_id, _)] = &parts[..] {
             transmission.radio_id = radio_id.clone();
@@ -121,7 +149,7 @@ impl Referee {
                 return (vec![nothing_new(), correction], Some("copy"));
             }
         };
-        let refiled = self.reader(watch).refile(label, heard);
+        let refiled = self.refile(label, heard, watch);
         let mut note = refiled.is_some().then_some("misfiled");
         let parts = refiled.unwrap_or_else(|| vec![(label.radio_id.clone(), heard.clone())]);
         let input = |(radio_id, heard)| {
@@ -134,6 +162,15 @@ impl Referee {
         };
         let inputs = parts.into_iter().map(input).collect();
         (inputs, note)
+    }
+
+    fn refile(&self, label: &Label, heard: &Heard, watch: &Watch) -> Option<Vec<Part>> {
+        // A call that comes late may have been spoken in a window that has since closed.
+        let window = watch.settings().reply_window;
+        let is_awaited = is_alarm(heard)
+            && (watch.is_urgent(&label.channel, None)
+                || self.sequels.follows_question(label, window));
+        self.reader(watch).refile(label, heard, is_awaited)
     }
 
     fn reader<'a>(&'a self, watch: &'a Watch) -> Reader<'a> {

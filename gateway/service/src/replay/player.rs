@@ -144,6 +144,9 @@ impl Player {
             let heard = self.pass(Stage::Verdict, &label, reply)?;
             next = self.referee.hear(label, heard, now, &self.watch);
         }
+        for correction in self.referee.take_corrections() {
+            self.watch.handle_radio(now, correction);
+        }
         for ruling in self.referee.take_rulings(now, &self.watch) {
             for event in self.referee.tell(&ruling, now, &mut self.watch) {
                 self.publish(&event);

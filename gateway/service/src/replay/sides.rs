@@ -56,7 +56,15 @@ pub fn due(cue: &anyhow::Result<Cue>) -> Timestamp {
     cue.as_ref().map_or(Timestamp::MIN, |cue| cue.time)
 }
 
-/// Looks ahead, and announces each recorder's transmission before any copy of it is played.
+fn ended(cue: &anyhow::Result<Cue>) -> Timestamp {
+    match cue {
+        Ok(Cue { action: Action::Speech(speech), .. }) => speech.label.ended(),
+        other => due(other),
+    }
+}
+
+/// Looks ahead, and announces each recorder's transmission before any copy of it, or the
+/// speech that it follows, is played.
 pub fn announce_copies(cues: Cues) -> Cues {
     let (mut cues, mut ahead) = (cues.fuse(), VecDeque::new());
     let has_provenance = |cue: &anyhow::Result<Cue>| match cue {
@@ -65,7 +73,7 @@ pub fn announce_copies(cues: Cues) -> Cues {
     };
     Box::new(std::iter::from_fn(move || {
         while ahead.front().zip(ahead.back()).is_none_or(|(first, last)| {
-            has_provenance(first) && due(last) <= due(first) + COPIES_WITHIN
+            has_provenance(first) && due(last) <= ended(first) + COPIES_WITHIN
         }) {
             let Some(cue) = cues.next() else { break };
             let announcement = match &cue {

@@ -66,6 +66,7 @@ fn explained(note: &str) -> Option<&'static str> {
         "unproven_code_15" => Some("This sounded like Code 15, but could not be verified."),
         "copy" => Some("This is a copy of a transmission that was judged from another recording."),
         "encrypted" => Some("This call was encrypted, so its words are not known."),
+        "run_on" => Some("It was judged together with the speech that followed it at once."),
         "misfiled" => Some("The recorder filed a crew’s words with the dispatcher’s."),
         "time_in_doubt" => Some("The recorder’s clock seemed slow, so this may be the reply."),
         _ => None,

@@ -59,7 +59,13 @@ impl Member {
     }
 
     fn has_radio_of(&self, other: &Self) -> bool {
-        self.label.radio_id.is_some() && self.label.radio_id == other.label.radio_id
+        let radios = self.label.radio_id.as_ref().zip(other.label.radio_id.as_ref());
+        radios.is_some_and(|(own, theirs)| own.is_same_radio(theirs))
+    }
+
+    /// Whether the speech that followed it has spoilt its Code 15.
+    fn runs_on(&self) -> bool {
+        self.provenance().by_itself.is_some()
     }
 
     /// How far apart they are stamped, if they may be one transmission.
@@ -149,6 +155,15 @@ impl Group {
         true
     }
 
+    pub fn run_on(&mut self, id: &str, by_itself: &Heard, together: &Heard) -> bool {
+        let Some(member) = self.0.iter_mut().find(|it| it.label.id == id) else { return false };
+        member.label.provenance.iter_mut().for_each(|it| it.run_on(by_itself.clone()));
+        if member.is_held() {
+            member.heard = Some(together.clone());
+        }
+        member.is_held()
+    }
+
     pub fn held_since(&self) -> Option<Timestamp> {
         let since = |member: &Member| match member.state {
             State::HeldSince(time) => Some(time),
@@ -221,19 +236,23 @@ impl Group {
             .filter_map(|(place, it)| Some((place, it.heard.as_ref().filter(|it| it.is_speech())?)))
     }
 
-    /// A copy proves nothing if it is cut off, or if one that is as good has said otherwise.
+    /// A copy proves nothing if it is cut off, if any runs on, or if one that is as good has said
+    /// otherwise.
     fn may_prove(&self, place: usize) -> bool {
         let forbids = |(other, heard)| {
             is_alarm(heard) || (is_firm_denial(heard) && !self.lacks_words_of(other, place))
         };
-        !self.is_cut_off(place) && !self.counted().any(forbids)
+        !self.is_cut_off(place)
+            && !self.members().any(Member::runs_on)
+            && !self.counted().any(forbids)
     }
 
     fn standing(&self, place: usize, heard: &Heard, watch: &Watch) -> Standing {
         let is_whole = !self.is_cut_off(place);
         for (other, first) in self.counted() {
-            let outweighs =
-                self.lacks_words_of(other, place) || (is_whole && is_firm_denial(heard));
+            let outweighs = self.lacks_words_of(other, place)
+                || self.0[place].runs_on()
+                || (is_whole && is_firm_denial(heard));
             let kept = self.0[place].proofs(heard);
             let lost = self.0[other].proofs(first).into_iter().filter(|it| !kept.contains(it));
             let proofs: Vec<_> = lost.map(String::from).collect();

@@ -14,6 +14,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use crate::pipeline::Label;
 use group::{Group, Member};
+pub use words::is_alarm;
 
 /// How far apart two recorders may stamp one transmission.
 pub const COPIES_WITHIN: SignedDuration = SignedDuration::from_secs(10);
@@ -92,6 +93,11 @@ impl Copies {
             self.join(other - usize::from(other > place), member);
         }
         None
+    }
+
+    /// Puts the words of a whole run in place of a transcript. False if it has been ruled on.
+    pub fn run_on(&mut self, id: &str, by_itself: &Heard, together: &Heard) -> bool {
+        self.place_of(id).is_some_and(|place| self.groups[place].run_on(id, by_itself, together))
     }
 
     /// The transcripts that need wait no longer.

@@ -3,15 +3,20 @@
 use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use code15_asr::audio::{AudioError, AudioReader};
+
+use super::length_of;
 
 /// Best first: a recorder may keep one call in two formats.
 const AUDIO_EXTENSIONS: [&str; 11] =
     ["wav", "flac", "rf64", "m4a", "mp4", "aac", "mp3", "ogg", "oga", "opus", "webm"];
 const MOST_FILES: usize = 2_000_000;
-const MOST_NAMED: usize = 3;
+const MOST_NAMED: usize = 20;
+/// An encoder pads a call by less than this.
+const SAME_LENGTH: Duration = Duration::from_millis(300);
 
 #[derive(Default)]
 pub struct Listing {
@@ -37,7 +42,10 @@ impl Account {
     pub fn lines(&self) -> Vec<String> {
         let line = |(fate, (count, names)): (&String, &(usize, Vec<String>))| {
             let files = if *count == 1 { "file" } else { "files" };
-            let more = if *count > names.len() { ", and others" } else { "" };
+            let more = match count - names.len() {
+                0 => String::new(),
+                more => format!(", and {more} more"),
+            };
             format!("{count} {files} {fate}: {}{more}", names.join(", "))
         };
         self.0.iter().map(line).collect()
@@ -66,10 +74,14 @@ impl Listing {
         for twins in audio.chunk_by(|a, b| call_name(a) == call_name(b)) {
             let is_sound = |path: &&PathBuf| twins.len() > 1 && try_reading(path).is_ok();
             let best = twins.iter().find(is_sound).unwrap_or(&twins[0]);
-            for twin in twins.iter().filter(|twin| *twin != best) {
-                account.add(twin, "skipped (the same call is played from another file)");
-            }
             listing.recordings.push(best.clone());
+            for twin in twins.iter().filter(|twin| *twin != best) {
+                if !is_raw(twin) && differ_in_length(twin, best) {
+                    listing.recordings.push(twin.clone());
+                } else {
+                    account.add(twin, "skipped (the same call is played from another file)");
+                }
+            }
         }
         let described: HashSet<_> = listing.recordings.iter().map(|path| json_of(path)).collect();
         listing.lone_json = json.into_iter().filter(|path| !described.contains(path)).collect();
@@ -88,6 +100,11 @@ pub fn json_of(recording: &Path) -> PathBuf {
 fn call_name(path: &Path) -> PathBuf {
     let name = path.with_extension("");
     if is_raw(path) { name.with_extension("") } else { name }
+}
+
+fn differ_in_length(one: &Path, other: &Path) -> bool {
+    let lengths = length_of(one).filter(|length| !length.is_zero()).zip(length_of(other));
+    lengths.is_some_and(|(one, other)| one.abs_diff(other) > SAME_LENGTH)
 }
 
 /// trunk-recorder can keep a call's unprocessed audio beside it, as `.raw.wav`.

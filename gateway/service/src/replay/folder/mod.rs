@@ -16,7 +16,7 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use super::DEFAULT_CHANNEL;
-use super::cue::{Cue, Cues};
+use super::cue::{Action, Cue, Cues};
 use super::sides::{announce_copies, due, stream};
 use crate::config::read_text;
 use crate::recorders::{PlacedCall, Talkgroup, channel_of};
@@ -46,12 +46,21 @@ impl Folder {
         let Listing { recordings, lone_json } = Listing::of(folder, &mut account)?;
         let zone = TimeZone::system();
         for path in recordings {
-            // A recording whose JSON is damaged is still worth hearing.
-            let json = Some(json_of(&path)).filter(|json| json.is_file());
-            let call = json.and_then(|it| read_call(&it).map_err(|e| unreadable.push(e)).ok());
             // The names of the folders above it count too, however the folder was given.
-            let whole_path = std::path::absolute(&path)?;
-            let call = call.unwrap_or_else(|| Call::from_path(&whole_path, &zone));
+            let named = Call::from_path(&std::path::absolute(&path)?, &zone);
+            let json = json_of(&path);
+            let call = match json.is_file().then(|| read_call(&json)) {
+                Some(Ok(call)) => call,
+                // A recording whose JSON is damaged is still worth hearing.
+                Some(Err(error)) => {
+                    unreadable.push(error);
+                    salvage_call(&json).or(named)
+                }
+                None => named,
+            };
+            if let Some(cause) = call.unreadable() {
+                account.add(&path, format!("able to alert but not to clear ({cause})"));
+            }
             let file = File::new(Some(path.clone()), call, talkgroups);
             if file.started.is_none() {
                 account.add(&path, "played last (no usable time in the name, and no JSON)");
@@ -60,12 +69,14 @@ impl Folder {
         }
         // A call with no audio may still be an emergency, or encrypted.
         for path in lone_json {
-            match read_call(&path) {
-                Ok(call) => {
+            let named = Call::from_path(&std::path::absolute(&path)?, &zone);
+            let flagged = || Some(salvage_call(&path).or(named)).filter(Call::is_flagged);
+            match read_call(&path).ok().or_else(flagged) {
+                Some(call) => {
                     account.add(&path, "read for its flags alone (JSON with no recording)");
                     files.push(File::new(None, call, talkgroups));
                 }
-                Err(_) => account.add(&path, "skipped (JSON that describes no call)"),
+                None => account.add(&path, "skipped (JSON that describes no call)"),
             }
         }
         let nothing = once(format!("{}: there is no recording in this folder", folder.display()));
@@ -140,7 +151,14 @@ impl File {
         let Self { audio, call, channel, started } = self;
         let started = started.unwrap_or(latest);
         if let Some(path) = audio.as_ref().filter(|_| !call.lists_talkers()) {
-            return Ok(stream(path, &channel, call.channel(), started)?.0);
+            let (cues, _) = stream(path, &channel, call.channel(), started)?;
+            let is_in_doubt = call.unreadable().is_some();
+            return Ok(Box::new(cues.map(move |mut cue| {
+                if let Ok(Cue { action: Action::Speech(speech), .. }) = &mut cue {
+                    speech.label.partial |= is_in_doubt;
+                }
+                cue
+            })));
         }
         let call = PlacedCall { call, channel, started };
         let signal = |emergency| match emergency {
@@ -170,6 +188,11 @@ fn read_call(path: &Path) -> anyhow::Result<Call> {
         serde_json::from_str(&read_text(path, 1)?).with_context(|| path.display().to_string())?;
     Call::from_fields(&fields)
         .map_err(|missing| anyhow!("{}: it gives no {missing}", path.display()))
+}
+
+/// What JSON that is damaged or incomplete still says.
+fn salvage_call(path: &Path) -> Call {
+    Call::from_any_json(&read_text(path, 1).unwrap_or_default())
 }
 
 fn length_of(path: &Path) -> Option<Duration> {
