@@ -11,10 +11,11 @@ pub(crate) struct Limits {
     pub regret: f32,
     /// With these odds, a proof's number needs no second opinion.
     overwhelming: NumberOdds,
-    /// Without these, no second opinion can save it.
-    least: NumberOdds,
-    /// Between the two, the mean of all its views must reach these.
+    /// Otherwise it needs these, at first and again at each of `second_views`.
     agreed: NumberOdds,
+    /// The lengths that it is played at, as if from a smaller or a larger talker. What makes a
+    /// rival sound like the number seldom does so in every view.
+    pub second_views: &'static [f32],
     /// Of each other word of a proof, and of the end of the speech.
     word_odds: f32,
     /// Against a negation that was passed over, from the start to the word after a proof.
@@ -30,19 +31,17 @@ pub(crate) struct Limits {
 struct NumberOdds(f32, f32);
 
 impl NumberOdds {
-    fn are_met_by(&self, views: &[Evidence]) -> bool {
-        let mean =
-            |odds: fn(&Evidence) -> f32| views.iter().map(odds).sum::<f32>() / views.len() as f32;
-        mean(|view| view.odds) >= self.0 && mean(|view| view.teen_odds) >= self.1
+    fn are_met_by(&self, view: &Evidence) -> bool {
+        view.odds >= self.0 && view.teen_odds >= self.1
     }
 }
 
 pub(crate) const TUNED: Limits = Limits {
     opening_regret: 4.0,
     regret: 2.0,
-    overwhelming: NumberOdds(5.5, 7.8),
-    least: NumberOdds(3.0, 5.5),
-    agreed: NumberOdds(4.8, 7.0),
+    overwhelming: NumberOdds(5.4, 6.5),
+    agreed: NumberOdds(4.0, 5.5),
+    second_views: &[1.09],
     word_odds: 1.0,
     denial_odds: 3.0,
     unit_odds: 5.0,
@@ -55,8 +54,8 @@ pub(crate) const STOCK: Limits = Limits {
     opening_regret: 8.0,
     regret: 3.0,
     overwhelming: NumberOdds(f32::INFINITY, f32::INFINITY),
-    least: NumberOdds(1.5, 6.0),
     agreed: NumberOdds(1.5, 6.0),
+    second_views: &[0.92, 1.09],
     word_odds: -1.0,
     denial_odds: 2.0,
     unit_odds: 3.5,
@@ -85,10 +84,10 @@ pub(crate) struct Witness<'a> {
 impl Witness<'_> {
     /// Whether a second opinion would decide this claim.
     pub fn is_open(&self, claim: &Claim) -> bool {
-        let (number, limits) = ([self.number(claim)], self.limits);
+        let (number, limits) = (self.number(claim), self.limits);
         match claim.kind {
             ClaimKind::Proof => {
-                limits.least.are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
+                limits.agreed.are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
             }
             ClaimKind::Alarm => !self.is_plain_alarm(claim),
             ClaimKind::CallSign | ClaimKind::Notice => false,
@@ -139,7 +138,7 @@ impl Witness<'_> {
         // Words after it that were only guessed at could have been anything.
         let after = Evidence::of(rest.iter().map(|piece| piece.evidence));
         tracing::trace!(around.denial_odds, after.log_probability, after.odds);
-        needed.are_met_by(&views)
+        views.iter().all(|view| needed.are_met_by(view))
             && self.evidence(claim).odds >= limits.word_odds
             && around.denial_odds >= limits.denial_odds
             && ends.all(|end| end.evidence.odds >= limits.word_odds)

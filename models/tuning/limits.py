@@ -16,9 +16,8 @@ from batches import batch
 from lines import TEENS, TENS, pick
 from network import OPENING, Network
 from numpy.random import Generator
-from scipy.signal import resample_poly, stft
+from scipy.signal import resample_poly
 from trade_off import Odds, Trial, report
-from voices import RATE_HZ, Samples
 
 from examples import Example, Examples, words_of
 
@@ -26,8 +25,8 @@ CLIPS_A_FILE = 500
 # Nearly all doubt is about 50 and 16, and on hard paths, so that is where the clips are spent.
 NUMBERS = ["fifteen"] * 3 + ["fifty"] * 8 + ["sixteen"] * 6 + ["thirteen", "other", "other"]
 PATHS = channel.GOOD_PATHS + channel.HARD_PATHS * 2
-# As in asr/src/recognizer.rs: in doubt, the speech is heard again at these lengths, in percent.
-SECOND_VIEWS = (92, 109)
+# As in asr/src/verify.rs: in doubt, the speech is heard again at this length, in percent.
+SECOND_VIEW = 109
 WORTH_ASKING = 2.5
 
 
@@ -48,13 +47,6 @@ def make(examples: Examples, random: Generator) -> Example:
     path = pick(PATHS, random)
     samples = channel.transmit(speech.samples, path, random)
     return Example(f"{speech.words[-1].name} {voice} {path}", samples, ["code", "fifteen"])
-
-
-def is_noisy(samples: Samples) -> bool:
-    """Nearly as asr/src/gate/mod.rs judges it, without the ends, where a squelch tail may be."""
-    _, _, spectra = stft(samples[RATE_HZ // 5 : -RATE_HZ // 4], nperseg=256, noverlap=176)
-    powers = (np.abs(spectra[8:110, 2:-2]) ** 2).sum(0)
-    return bool(np.quantile(powers, 1 / 8) > powers.mean() / 63)
 
 
 def odds_of_15(network: Network, clips: list[Example], length: int = 100) -> list[Odds]:
@@ -80,15 +72,11 @@ def measure(examples: Examples, network: Network, random: Generator) -> list[Tri
     clips.sort(key=lambda clip: len(clip.samples))
     views = [[first] for first in odds_of_15(network, clips)]
     asked = [at for at, (first,) in enumerate(views) if first[0] > WORTH_ASKING]
-    for length in SECOND_VIEWS:
-        more = odds_of_15(network, [clips[at] for at in asked], length)
-        for at, odds in zip(asked, more, strict=True):
-            views[at].append(odds)
+    more = odds_of_15(network, [clips[at] for at in asked], SECOND_VIEW)
+    for at, odds in zip(asked, more, strict=True):
+        views[at].append(odds)
     kinds = [clip.kind.split() for clip in clips]
-    return [
-        Trial(said, voice, path, is_noisy(clips[at].samples), views[at])
-        for at, (said, voice, path) in enumerate(kinds)
-    ]
+    return [Trial(said, voice, path, views[at]) for at, (said, voice, path) in enumerate(kinds)]
 
 
 def main() -> None:

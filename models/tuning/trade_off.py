@@ -11,32 +11,24 @@ from channel import GOOD_PATHS, HARD_PATHS
 # Of "fifteen": against everything else, and against the likeliest other teen.
 Odds = tuple[float, float]
 
-
-class Limits(NamedTuple):
-    overwhelming: Odds
-    agreed: Odds
-
-
 # As in asr/src/verify.rs.
-IN_QUIET = Limits((5.0, 6.5), (4.0, 5.5))
-IN_NOISE = Limits((5.5, 7.8), (4.8, 7.0))
-# Added to all of them, to show what laxer and stricter limits would do.
-SHIFTS = np.arange(-6, 2.01, 0.25)
+OVERWHELMING: Odds = (5.4, 6.5)
+AGREED: Odds = (4.0, 5.5)
+# Added to all four, to show what laxer and stricter limits would do.
+SHIFTS = np.arange(-4, 2.01, 0.25)
 
 
 class Trial(NamedTuple):
     said: str
     voice: str
     path: str
-    is_noisy: bool
-    # The first, and then any second views.
+    # The first, and then any second view.
     views: list[Odds]
 
     def margin(self) -> float:
         """How far over the limits it is."""
-        limits = IN_NOISE if self.is_noisy else IN_QUIET
-        at_once = np.subtract(self.views[0], limits.overwhelming).min()
-        return float(max(at_once, (np.mean(self.views, axis=0) - limits.agreed).min()))
+        at_once = np.subtract(self.views[0], OVERWHELMING).min()
+        return float(max(at_once, np.subtract(self.views, AGREED).min()))
 
 
 def report(trials: Sequence[Trial], figure_file: Path) -> None:
