@@ -13,6 +13,8 @@ pub(crate) struct Limits {
     overwhelming: NumberOdds,
     /// Otherwise it needs these, at first and again at each of `second_views`.
     agreed: NumberOdds,
+    /// In their place, where words follow: the start of "thanks" can pass for the end of "-teen".
+    agreed_before_words: NumberOdds,
     /// The lengths that it is played at, as if from a smaller or a larger talker. What makes a
     /// rival sound like the number seldom does so in every view.
     pub second_views: &'static [f32],
@@ -41,6 +43,7 @@ pub(crate) const TUNED: Limits = Limits {
     regret: 2.0,
     overwhelming: NumberOdds(5.4, 6.5),
     agreed: NumberOdds(4.0, 5.5),
+    agreed_before_words: NumberOdds(5.2, 5.5),
     second_views: &[1.09],
     word_odds: 1.0,
     denial_odds: 3.0,
@@ -55,6 +58,7 @@ pub(crate) const STOCK: Limits = Limits {
     regret: 3.0,
     overwhelming: NumberOdds(f32::INFINITY, f32::INFINITY),
     agreed: NumberOdds(1.5, 6.0),
+    agreed_before_words: NumberOdds(1.5, 6.0),
     second_views: &[0.92, 1.09],
     word_odds: -1.0,
     denial_odds: 2.0,
@@ -87,7 +91,7 @@ impl Witness<'_> {
         let (number, limits) = (self.number(claim), self.limits);
         match claim.kind {
             ClaimKind::Proof => {
-                limits.agreed.are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
+                self.agreed(claim).are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
             }
             ClaimKind::Alarm => !self.is_plain_alarm(claim),
             ClaimKind::CallSign | ClaimKind::Notice => false,
@@ -127,7 +131,7 @@ impl Witness<'_> {
         let limits = self.limits;
         let mut views = vec![self.number(claim)];
         views.extend(self.second_opinions(claim));
-        let needed = if views.len() > 1 { &limits.agreed } else { &limits.overwhelming };
+        let needed = if views.len() > 1 { self.agreed(claim) } else { &limits.overwhelming };
         let all = &self.transcript.pieces;
         let (so_far, rest) = all.split_at(self.transcript.places_of(&claim.bytes).end);
         let next_word = rest.iter().take_while(|piece| !piece.is_word()).count();
@@ -155,6 +159,14 @@ impl Witness<'_> {
                 || self.claims.iter().any(is_known))
     }
 
+    fn agreed(&self, claim: &Claim) -> &NumberOdds {
+        let rest = &self.transcript.pieces[self.transcript.places_of(&claim.bytes).end..];
+        match rest.iter().any(Piece::is_word) {
+            true => &self.limits.agreed_before_words,
+            false => &self.limits.agreed,
+        }
+    }
+
     /// Of its numbers alone. With none, the odds are infinite.
     fn number(&self, claim: &Claim) -> Evidence {
         let numbers = self.pieces(claim).iter().filter(|piece| piece.is_number());
@@ -171,5 +183,37 @@ impl Witness<'_> {
 
     fn evidence(&self, claim: &Claim) -> Evidence {
         Evidence::of(self.pieces(claim).iter().map(|piece| piece.evidence))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use code15_phrasebook::{Phrasebook, Roster};
+
+    /// Whether the Code 15 in `text` holds, with these odds for "fifteen" in each view.
+    fn holds(text: &str, views: &[f32]) -> bool {
+        let with = |odds| Evidence { odds, number_odds: odds, ..Evidence::NONE };
+        let piece = |word| Piece {
+            text: format!(" {word}"),
+            stretch: 0..0,
+            evidence: if word == "fifteen" { with(views[0]) } else { Evidence::NONE },
+        };
+        let pieces = text.split(' ').map(piece).collect();
+        let transcript = &Transcript { pieces, is_incomplete: false };
+        let (phrasebook, roster) = (Phrasebook::builtin(), Roster::from_csv(b"unit\nMedic 4"));
+        let claims = &phrasebook.read(text, &roster.unwrap()).claims().to_vec();
+        let code = claims.iter().find(|claim| claim.kind == ClaimKind::Proof).unwrap();
+        let second_opinions = views[1..].iter().map(|&odds| (code, with(odds))).collect();
+        Witness { transcript, claims, limits: &TUNED, second_opinions }.support(code).verified
+    }
+
+    #[test]
+    fn a_doubtful_number_must_hold_in_every_view_and_more_firmly_before_words() {
+        let (last, followed) = ("medic four code fifteen", "medic four code fifteen thank you");
+        assert!(holds(last, &[6.0]) && holds(followed, &[6.0]));
+        assert!(holds(last, &[4.8, 5.4]));
+        assert!(!holds(last, &[4.8]) && !holds(last, &[5.3, 3.5]));
+        assert!(!holds(followed, &[4.8, 5.4]));
     }
 }

@@ -134,6 +134,16 @@ fn a_tone_or_a_dropout_inside_the_speech_breaks_it() {
 }
 
 #[test]
+fn a_hole_in_the_hiss_breaks_the_speech_and_a_pause_does_not() {
+    let with_gap = |level: f32| {
+        let mut samples = mixed(&reply(), &hiss(9.0, 0.02));
+        samples[19_200..][..4_000].copy_from_slice(&hiss(0.25, level));
+        speech(&samples).unwrap().is_broken
+    };
+    assert_eq!([0.001, 0.003, 0.02].map(with_gap), [true, true, false]);
+}
+
+#[test]
 fn tones_and_silence_before_and_after_the_speech_do_not() {
     let beep = sound(0.2, |_| 1004.0);
     for samples in [
