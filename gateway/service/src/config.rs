@@ -1,19 +1,18 @@
-//! The configuration file, and the flags that override it.
+//! The configuration file.
 
-use std::io::Read;
 use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use anyhow::{Context, anyhow, ensure};
+use anyhow::anyhow;
 use code15_cad::{NatsConfig, WebhookConfig};
-use code15_watch::{PROFILE_NAMES, Profiles, Settings};
+use code15_engine::recorders::Talkgroup;
+use code15_engine::{RecognitionSettings, Rules, is_profile_file, read_text};
+use code15_watch::{Profiles, Settings};
 use serde::{Deserialize, Deserializer, de};
 use toml::de::{DeTable, DeValue};
 
-use crate::live::{self, ChannelConfig};
-use crate::recorders::Talkgroup;
+use crate::channel_config::{self, ChannelConfig};
 
 const DEFAULT_PORT: u16 = 8015;
 const LARGEST_FILE_MB: u64 = 1;
@@ -33,7 +32,7 @@ pub struct Config {
     pub tls: Option<Tls>,
     pub nats: Option<NatsConfig>,
     pub watch: Settings,
-    pub recognition: Recognition,
+    pub recognition: RecognitionSettings,
     pub retention: Retention,
     #[serde(rename = "channel")]
     pub channels: Vec<ChannelConfig>,
@@ -48,20 +47,6 @@ pub struct Config {
 pub struct Tls {
     pub certificate: PathBuf,
     pub key: PathBuf,
-}
-
-#[derive(Clone, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Recognition {
-    /// A name from the catalogue, or the path of a ggml file.
-    pub model: String,
-    /// Whether idle time goes to a second, better transcript.
-    pub thorough: bool,
-    /// How long speech may wait for its verdict before that is a fault.
-    #[serde(deserialize_with = "interval")]
-    pub queue_limit: Duration,
-    #[serde(deserialize_with = "interval")]
-    pub self_test_interval: Duration,
 }
 
 /// Whatever has no limit is kept for ever.
@@ -83,42 +68,12 @@ impl Default for Config {
             tls: None,
             nats: None,
             watch: Settings::default(),
-            recognition: Recognition::default(),
+            recognition: RecognitionSettings::default(),
             retention: Retention::default(),
             channels: Vec::new(),
             talkgroups: Vec::new(),
             webhooks: Vec::new(),
         }
-    }
-}
-
-impl Default for Recognition {
-    fn default() -> Self {
-        Self {
-            model: code15_asr::models::DEFAULT.into(),
-            thorough: true,
-            queue_limit: Duration::from_secs(20),
-            self_test_interval: Duration::from_secs(5 * 60),
-        }
-    }
-}
-
-/// The flags of every command that works on a gateway's data.
-#[derive(clap::Args)]
-pub struct ConfigArgs {
-    /// The configuration file
-    #[arg(long, value_name = "TOML", env = "CODE15_CONFIG")]
-    pub config: Option<PathBuf>,
-    /// The gateway's data folder [default: code15 in your local data folder]
-    #[arg(long, value_name = "DIR")]
-    pub data: Option<PathBuf>,
-}
-
-impl ConfigArgs {
-    pub fn load(&self) -> anyhow::Result<Config> {
-        let mut config = Config::load(self.config.as_deref())?;
-        config.data = self.data.clone().unwrap_or(config.data);
-        Ok(config)
     }
 }
 
@@ -133,6 +88,22 @@ impl Config {
             Self::parse(&text).map_err(|error| anyhow!("{}{error}", path.display()))?;
         config.anchor_paths(path.parent().unwrap_or(Path::new("")));
         Ok(config)
+    }
+
+    pub fn rules(&self) -> anyhow::Result<Rules> {
+        Rules::read(&self.profiles, &self.phrases)
+    }
+
+    pub fn engine_settings(&self) -> anyhow::Result<code15_engine::Settings> {
+        Ok(code15_engine::Settings {
+            data: self.data.clone(),
+            roster: self.roster.clone(),
+            rules: self.rules()?,
+            watch: self.watch.clone(),
+            recognition: self.recognition.clone(),
+            talkgroups: self.talkgroups.clone(),
+            expects_speech: !self.channels.is_empty() || self.has_workers(),
+        })
     }
 
     pub fn has_workers(&self) -> bool {
@@ -164,7 +135,7 @@ impl Config {
         })?;
         // One channel more each time, to find the table at fault.
         for last in 0..config.channels.len() {
-            live::validate(&config.channels[..=last]).map_err(|error| {
+            channel_config::validate(&config.channels[..=last]).map_err(|error| {
                 let offset =
                     offset_of(text, "channel", |tables| Some(tables.get(last)?.span().start));
                 mistake(offset, &format!("channel[{last}]"), &format!("{error:#}"))
@@ -189,27 +160,6 @@ impl Config {
             *name = folder.join(&name).to_string_lossy().into_owned();
         }
     }
-}
-
-pub fn is_profile_file(name: &str) -> bool {
-    !PROFILE_NAMES.contains(&name) && name.contains(['/', '.'])
-}
-
-/// Reads a text file however it was saved. Errors name it.
-pub fn read_text(path: &Path, largest_mb: u64) -> anyhow::Result<String> {
-    let read = || {
-        let (mut bytes, largest) = (Vec::new(), largest_mb << 20);
-        std::fs::File::open(path)?.take(largest + 1).read_to_end(&mut bytes)?;
-        ensure!(bytes.len() as u64 <= largest, "it is over the limit of {largest_mb} MB");
-        let text = code15_phrasebook::decode_text(&bytes)?;
-        // UTF-16 is full of zeros. Any other encoding can only be guessed at.
-        if str::from_utf8(&bytes).is_err() && !bytes.contains(&0) {
-            let name = path.display();
-            tracing::warn!("{name} is not UTF-8, so it is read as Windows-1252; save it as UTF-8");
-        }
-        Ok(text)
-    };
-    read().with_context(|| path.display().to_string())
 }
 
 fn key_on(text: &str, line: usize) -> &str {
@@ -241,12 +191,4 @@ fn profiles<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error>
         all.iter().map(|name| name.trim()).filter(|name| !is_profile_file(name)).collect();
     Profiles::named(&names).map_err(de::Error::custom)?;
     Ok(all)
-}
-
-pub fn interval<'de, D: Deserializer<'de>>(text: D) -> Result<Duration, D::Error> {
-    let allowed = Duration::from_millis(1)..=Duration::from_secs(24 * 3600);
-    Duration::try_from(jiff::SignedDuration::deserialize(text)?)
-        .ok()
-        .filter(|interval| allowed.contains(interval))
-        .ok_or_else(|| de::Error::custom("must be above 0 and at most 24h"))
 }

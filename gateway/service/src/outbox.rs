@@ -5,8 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use code15_cad::{Endpoint, Nats, Outbox, Progress, Published, deliver};
-
-use crate::engine::{Gateway, Saved};
+use code15_engine::{Gateway, Saved};
 
 const KEY_PREFIX: &str = "gateway/outbox/";
 const JOURNAL_RETRY: Duration = Duration::from_secs(1);

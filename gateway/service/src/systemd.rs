@@ -1,8 +1,7 @@
 //! Readiness and the watchdog, for a gateway that systemd started. Otherwise these do nothing.
 
+use code15_engine::Gateway;
 use sd_notify::NotifyState;
-
-use crate::engine::Gateway;
 
 /// Reports ready, then reports in for as long as the thread that keeps the timers answers.
 pub async fn report_in(gateway: Gateway) {

@@ -3,6 +3,8 @@
 use std::fmt::{Arguments, Display};
 use std::io::{ErrorKind, Write};
 
+use code15_engine::printable;
+
 /// `println!` that ends the process quietly when the reader has gone, as `head` does.
 macro_rules! outln {
     () => { $crate::terminal::write_line(format_args!("")) };
@@ -25,9 +27,4 @@ pub fn report(error: impl Display) {
     let lines: Vec<_> = error.to_string().lines().map(printable).collect();
     // With standard error gone there is nowhere left to complain.
     let _ = writeln!(std::io::stderr(), "code15: {}", lines.join("\n"));
-}
-
-/// Text from a file, a radio or CAD, made unable to move the cursor or recolour the terminal.
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }

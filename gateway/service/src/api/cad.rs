@@ -6,6 +6,7 @@ use axum::body::{Body, to_bytes};
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use axum::{Extension, Json};
+use code15_engine::{Idempotency, Receipt};
 use code15_watch::CadMessage;
 use serde::Serialize;
 use serde_json::Value;
@@ -13,7 +14,6 @@ use sha2::{Digest, Sha256};
 
 use super::keys::Caller;
 use super::{Api, Problem};
-use crate::engine::{Idempotency, Receipt};
 
 pub const MOST_IN_FLIGHT: usize = 512;
 const LARGEST_BODY_KB: usize = 64;

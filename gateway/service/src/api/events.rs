@@ -9,10 +9,10 @@ use axum::http::header::{ACCEPT, CONTENT_TYPE};
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
+use code15_engine::Gateway;
 use futures_util::{StreamExt, stream};
 
 use super::{Api, Problem};
-use crate::engine::Gateway;
 
 const LARGEST_PAGE: usize = 1000;
 const KEEP_ALIVE: Duration = Duration::from_secs(10);

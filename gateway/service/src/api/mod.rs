@@ -14,12 +14,10 @@ use std::sync::Arc;
 use axum::http::StatusCode;
 use axum::routing::{any, get, post};
 use axum::{Router, middleware};
+use code15_engine::Gateway;
 use tokio::sync::Semaphore;
 
-pub use metrics::Counts;
-
 use crate::config::Config;
-use crate::engine::Gateway;
 use crate::outbox::Outboxes;
 use keys::Keys;
 use problem::Problem;
@@ -35,7 +33,7 @@ struct Api {
 pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> Router {
     let api = Api {
         keys: Keys::new(gateway.journal().clone()),
-        gateway: gateway.clone(),
+        gateway,
         outboxes,
         messages_in_flight: Arc::new(Semaphore::new(cad::MOST_IN_FLIGHT)),
     };
@@ -62,5 +60,4 @@ pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> Router {
         .merge(with_key)
         .merge(uploads::router(config, &api))
         .with_state(api)
-        .merge(crate::console::router(gateway))
 }

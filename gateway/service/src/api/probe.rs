@@ -9,7 +9,7 @@ use axum::routing::{MethodRouter, post};
 
 use super::keys::Caller;
 use super::{Api, Problem};
-use crate::live::ChannelConfig;
+use crate::channel_config::ChannelConfig;
 
 pub fn route(channels: &[ChannelConfig]) -> MethodRouter<Api> {
     post(request).layer(Extension(Arc::<[ChannelConfig]>::from(channels)))

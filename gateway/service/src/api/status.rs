@@ -5,11 +5,11 @@ use axum::http::StatusCode;
 use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use axum::{Extension, Json};
+use code15_engine::Fault;
 use serde_json::json;
 
 use super::keys::Caller;
 use super::{Api, Problem};
-use crate::engine::Fault;
 
 pub async fn units(State(api): State<Api>) -> impl IntoResponse {
     Json(api.gateway.read(|watch| watch.units()).await)

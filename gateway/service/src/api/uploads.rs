@@ -10,6 +10,8 @@ use axum::extract::multipart::{MultipartError, MultipartRejection};
 use axum::extract::{DefaultBodyLimit, Multipart, State};
 use axum::http::StatusCode;
 use axum::routing::post;
+use code15_engine::Gateway;
+use code15_engine::recorders::{Intake, Refusal, Upload};
 use code15_phrasebook::decode_text;
 use code15_radio::recorder::Call;
 use serde_json::{Map, Value};
@@ -18,8 +20,6 @@ use tokio::time::timeout;
 
 use super::{Api, Keys};
 use crate::config::Config;
-use crate::engine::Gateway;
-use crate::recorders::{Intake, Refusal, Upload};
 
 const LARGEST_BODY_MB: usize = 24;
 /// Ten minutes of a busy system's calls, which sdrtrunk sends all at once.
@@ -50,7 +50,7 @@ pub fn router(config: &Config, api: &Api) -> Router<Api> {
     let uploads = Uploads {
         gateway: api.gateway.clone(),
         keys: api.keys.clone(),
-        intake: Intake::start(config, api.gateway.clone()),
+        intake: Intake::start(&config.data, &config.talkgroups, api.gateway.clone()),
         arriving: Arc::new(Semaphore::new(MOST_ARRIVING)),
         memory: Arc::new(Semaphore::new(MOST_ARRIVING_BYTES)),
     };

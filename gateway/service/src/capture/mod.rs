@@ -20,7 +20,7 @@ use serde_json::{Value, json};
 pub use reader::{Reader, is_capture};
 pub use writer::{Tap, Writer};
 
-use crate::live::ChannelConfig;
+use crate::channel_config::ChannelConfig;
 
 /// Raise it for any change that an older reader would misread, and keep reading the older ones.
 const VERSION: u64 = 1;
@@ -77,7 +77,7 @@ impl Header {
         let [hang, end_id_wait, stuck_after] =
             [self.hang_ms, self.end_id_wait_ms, self.stuck_after_ms]
                 .map(|milliseconds| Duration::from_millis(milliseconds.into()));
-        let hangs = crate::live::HANGS;
+        let hangs = crate::channel_config::HANGS;
         ensure!(hangs.contains(&hang), "`hang_ms` must be within {hangs:?}");
         let patterns = self.dtmf_emergency.iter().cloned().map(dtmf::Pattern::try_from);
         let dtmf_emergency = patterns.collect::<Result<_, _>>().map_err(anyhow::Error::msg)?;

@@ -11,7 +11,7 @@ use anyhow::anyhow;
 use serde::Serialize;
 
 use super::{Entry, Header, LARGEST_FILE_MB, Line};
-use crate::live::ChannelConfig;
+use crate::channel_config::ChannelConfig;
 
 /// Kept free for the last line.
 const END_BYTES: u64 = 100;

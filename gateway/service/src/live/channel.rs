@@ -4,13 +4,14 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use code15_asr::audio::{AudioError, Resampler, SAMPLE_RATE};
+use code15_engine::Report;
 use code15_radio::capture::{Capture, Meter, Side};
 use code15_radio::{Control, Receiver, Reception};
 
 use super::health::{Health, Symptoms};
 use super::status::{Part, Reporter};
-use super::{ChannelConfig, Report};
 use crate::capture::Entry;
+use crate::channel_config::ChannelConfig;
 
 /// How long the fault stays up after the last overrun, so that it does not flicker.
 const OVERRUN_SHOWN: Duration = Duration::from_secs(10);

@@ -3,12 +3,12 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use code15_engine::Report;
 use code15_phrasebook::RadioId;
 use code15_radio::serial::{self, Event, Traffic};
 use code15_radio::{Control, Signal, SignalKind};
 use tokio::sync::watch;
 
-use super::Report;
 use super::status::{Part, Reporter};
 use crate::capture::Entry;
 
@@ -37,7 +37,7 @@ pub fn serial_emergency(radio_id: Option<RadioId>, protocol: &'static str, raw: 
     Signal { at: Duration::ZERO, kind: SignalKind::Emergency, radio_id, protocol, raw }
 }
 
-pub(super) fn how_to_ask_again(channel: &str) -> String {
+pub fn how_to_ask_again(channel: &str) -> String {
     let escape = |byte: u8| match byte.is_ascii_alphanumeric() || b"-_".contains(&byte) {
         true => char::from(byte).to_string(),
         false => format!("%{byte:02X}"),

@@ -6,89 +6,33 @@
 //! thread for everything.
 
 mod channel;
-mod config;
 mod control_port;
-mod devices;
-mod doctor;
 mod health;
-mod input;
 mod listener;
 mod rtp_channel;
 mod status;
 
-use std::process::ExitCode;
 use std::sync::{Arc, mpsc};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use code15_radio::{Signal, Transmission};
+use code15_engine::Report;
 use tokio::sync::watch;
 
 use crate::capture::Tap;
+use crate::channel_config::{ChannelConfig, validate};
+use crate::device::Device;
 use channel::Channel;
 pub use channel::push_with_controls;
-pub use config::{ChannelConfig, HANGS, validate};
-pub use control_port::serial_emergency;
-use input::Device;
+pub use control_port::{how_to_ask_again, serial_emergency};
 use listener::Listener;
+pub use rtp_channel::PARTS as RTP_PARTS;
 use rtp_channel::RtpChannel;
 use status::Reporter;
-pub use status::{ChannelStatus, Meters};
+pub use status::{Meters, Part};
 
 /// A sound driver can hang in opening or closing, and must not hold up the gateway's exit.
 const STOP_LIMIT: Duration = Duration::from_secs(2);
-
-#[derive(clap::Subcommand)]
-pub enum Command {
-    /// List the sound cards and serial ports, without opening any
-    Devices(devices::DevicesArgs),
-    /// Check the configuration, the model, the CPU and each radio, and say how to mend them
-    Doctor(doctor::DoctorArgs),
-}
-
-impl Command {
-    pub fn run(self) -> anyhow::Result<ExitCode> {
-        match self {
-            Self::Devices(arguments) => Ok(arguments.run()),
-            Self::Doctor(arguments) => Ok(arguments.run()),
-        }
-    }
-}
-
-/// What the channels tell the gateway.
-pub enum Report {
-    Signal {
-        channel: String,
-        at: Instant,
-        signal: Signal,
-    },
-    /// Somebody began to transmit. A `Transmission` or `Unkeyed` always follows.
-    Keyed {
-        channel: String,
-    },
-    /// The talker has fallen quiet, and may have finished. These are the samples so far.
-    Draft {
-        channel: String,
-        samples: Vec<f32>,
-    },
-    /// What began held nothing.
-    Unkeyed {
-        channel: String,
-    },
-    Transmission {
-        channel: String,
-        started: Instant,
-        transmission: Transmission,
-    },
-    Fault {
-        part: String,
-        detail: String,
-    },
-    /// Also sent when a part is first seen to work, which clears a fault from an earlier run.
-    Recovered {
-        part: String,
-    },
-}
 
 /// The running channels. Dropping this stops them too, but does not wait.
 pub struct Channels {
@@ -109,7 +53,7 @@ pub fn start(
 }
 
 /// Like [`start`], and what the inputs of the tap's channel give goes to the tap too.
-fn start_with_tap(
+pub fn start_with_tap(
     configs: &[ChannelConfig],
     tap: Option<&Tap>,
     report: impl Fn(Report) + Send + Sync + 'static,

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use code15_engine::Report;
 use code15_radio::capture::Meter;
 use code15_radio::rtp::{self, Feed, News, Trouble};
 use tokio::sync::watch;
 
 use super::health::{Health, Symptoms};
 use super::status::{Part, Reporter};
-use super::{ChannelConfig, Report};
 use crate::capture::Entry;
+use crate::channel_config::ChannelConfig;
 
 const TICK: Duration = Duration::from_millis(10);
 const RETRY: Duration = Duration::from_millis(500);

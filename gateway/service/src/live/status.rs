@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
+use code15_engine::{ChannelStatus, Radios, Report};
 
-use super::Report;
 use crate::capture::{Entry, Tap};
 
 const SILENCE_DB: f32 = -120.0;
@@ -54,21 +53,6 @@ impl Part {
     }
 }
 
-#[derive(Debug, Clone, Serialize)]
-pub struct ChannelStatus {
-    pub name: String,
-    /// Over the last 100 ms, from -120 for silence to 0 at full scale.
-    pub level_db: f32,
-    pub busy: bool,
-    pub clipping: bool,
-    /// False while the channel may be missing transmissions or signals.
-    pub healthy: bool,
-    /// Since the start, at the device's own rate.
-    pub lost_samples: u64,
-    #[serde(skip)]
-    pub(super) received_seconds: f64,
-}
-
 /// The state of every channel, for whoever wants to show it.
 #[derive(Clone)]
 pub struct Meters(Arc<[Arc<Reporter>]>);
@@ -77,13 +61,14 @@ impl Meters {
     pub(super) fn new(reporters: Vec<Arc<Reporter>>) -> Self {
         Self(reporters.into())
     }
+}
 
-    pub fn read(&self) -> Vec<ChannelStatus> {
+impl Radios for Meters {
+    fn read(&self) -> Vec<ChannelStatus> {
         self.0.iter().map(|reporter| reporter.lock().status.clone()).collect()
     }
 
-    /// Passes on a person's wish that a channel's radio be probed once more.
-    pub fn request_probe(&self, channel: &str) {
+    fn request_probe(&self, channel: &str) {
         for reporter in self.0.iter().filter(|reporter| reporter.name == channel) {
             reporter.lock().probe_requested = Some(Instant::now());
         }

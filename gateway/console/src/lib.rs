@@ -1,0 +1,99 @@
+//! The ECO board and the QA desk.
+//!
+//! This crate serves the `code15` binary alone. Its items are no stable interface.
+#![doc(hidden)]
+
+mod access;
+mod assets;
+mod board;
+mod desk;
+mod export;
+mod playback;
+mod problem;
+mod story;
+mod wording;
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use axum::Router;
+use axum::extract::DefaultBodyLimit;
+use axum::routing::{get, post};
+use code15_engine::Gateway;
+use code15_journal::Journal;
+
+use access::{accounts, login};
+
+pub use access::accounts::Change;
+pub use access::login::{DEMO_LOGIN, DEMO_OPENED};
+pub use access::role_label;
+pub use desk::filters::{Filters, Period};
+pub use export::{bundle, file_safe, tables};
+pub use story::Stored;
+pub use wording::local;
+
+use problem::Outcome;
+
+const MAX_FORM_BYTES: usize = 64 * 1024;
+
+#[derive(Clone)]
+struct Console {
+    gateway: Gateway,
+    is_tls: bool,
+    door: Arc<login::Door>,
+    board: board::Snapshots,
+}
+
+impl Console {
+    /// Runs `work` off the async runtime, because the journal blocks.
+    async fn journal<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Journal) -> Outcome<T> + Send + 'static,
+    ) -> Outcome<T> {
+        let journal = self.gateway.journal().clone();
+        tokio::task::spawn_blocking(move || work(&journal)).await?
+    }
+
+    /// For what a crew's safety may need, and so must go ahead even if the disk is full.
+    async fn audit(&self, user: &str, action: &'static str, detail: String) {
+        let user = user.to_owned();
+        let record = move |journal: &Journal| {
+            if let Err(error) = journal.audit(&user, action, &detail) {
+                tracing::warn!(?user, action, ?detail, "not audited: {error}");
+            }
+            Ok(())
+        };
+        self.journal(record).await.unwrap_or_default();
+    }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().expect("a panic ends the process")
+}
+
+/// The console's pages. Call it inside the runtime.
+pub fn router(gateway: Gateway, is_tls: bool) -> Router {
+    let door = Arc::new(login::Door::new(gateway.journal().folder()));
+    let board = board::Snapshots::start(gateway.clone());
+    Router::new()
+        .route("/", get(board::page))
+        .route("/login", get(login::page).post(login::submit))
+        .route("/logout", post(login::log_out))
+        .route("/password", get(accounts::password).post(accounts::change_password))
+        .route("/users", get(accounts::users).post(accounts::change_user))
+        .route("/audit", get(accounts::audit))
+        .route("/qa", get(desk::search::page))
+        .route("/qa/queue", get(desk::review::queue))
+        .route("/qa/transmission/{id}", get(desk::review::page).post(desk::review::save))
+        .route("/qa/incident", get(desk::incident::page))
+        .route("/qa/report", get(desk::report::page))
+        .route("/qa/export/{what}", get(export::download::serve))
+        .route("/console/stream", get(board::stream))
+        .route("/console/token", get(board::token))
+        .route("/console/action", post(board::act))
+        .route("/console/audio/{id}", get(playback::audio))
+        .route("/console/wave/{id}", get(playback::waveform))
+        .route("/static/{name}", get(assets::serve))
+        .route_layer(DefaultBodyLimit::max(MAX_FORM_BYTES))
+        .route_layer(axum::middleware::from_fn(access::guard))
+        .with_state(Console { gateway, is_tls, door, board })
+}
