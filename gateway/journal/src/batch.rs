@@ -73,6 +73,18 @@ impl Journal {
         })
     }
 
+    /// The newest idempotency keys with their replies, newest first.
+    pub fn latest_receipts(&self, limit: u32) -> Result<Vec<(String, String)>> {
+        let sql = "SELECT key, reply FROM receipts ORDER BY rowid DESC LIMIT ?";
+        self.read(|db| db.all(sql, [limit], |row| row.try_into()))
+    }
+
+    /// The IDs of the newest recordings, newest first.
+    pub fn latest_recording_ids(&self, limit: u32) -> Result<Vec<String>> {
+        let sql = "SELECT id FROM recordings ORDER BY link DESC LIMIT ?";
+        self.read(|db| db.all(sql, [limit], |row| row.get(0)))
+    }
+
     /// The reply stored with an idempotency key.
     pub fn receipt(&self, key: &str) -> Result<Option<String>> {
         self.read(|db| {

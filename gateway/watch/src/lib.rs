@@ -24,6 +24,7 @@ mod crew;
 mod event;
 mod incident;
 mod message;
+mod moving;
 mod profiles;
 mod radio;
 mod refusal;

@@ -113,6 +113,18 @@ impl Watch {
         Ok(())
     }
 
+    /// The highest number that an alert has been given.
+    pub fn last_alert_number(&self) -> u64 {
+        self.counters().alerts
+    }
+
+    /// Gives no later alert a number up to `used`: the restored records may not know of them all.
+    pub fn skip_alert_numbers(&mut self, used: u64) {
+        if used > self.counters().alerts {
+            self.counters_mut().alerts = used;
+        }
+    }
+
     fn migrate(&mut self, mut saved: SavedCrew) {
         let (asks, plan) =
             (std::mem::take(&mut saved.asks), self.plan_of(saved.incident.as_deref()));

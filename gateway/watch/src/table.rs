@@ -13,6 +13,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::moving::with_times_moved;
 use crate::{Change, Settings};
 
 pub(crate) trait Record: Serialize + DeserializeOwned {
@@ -147,6 +148,8 @@ pub(crate) trait Stored {
     /// Drops what has expired, and then what is nearest to it until at most `limit` remain.
     fn forget(&mut self, now: Timestamp, limit: usize);
     fn load(&mut self, json: &str) -> serde_json::Result<()>;
+    /// The table must be settled.
+    fn move_times(&mut self, moved: &dyn Fn(Timestamp) -> Timestamp);
     fn mark_saved(&mut self);
     fn take_changes(&mut self, changes: &mut Vec<Change>);
 }
@@ -179,6 +182,16 @@ impl<R: Record> Stored for Table<R> {
 
     fn load(&mut self, json: &str) -> serde_json::Result<()> {
         serde_json::from_str(json).map(|record| self.insert(record))
+    }
+
+    fn move_times(&mut self, moved: &dyn Fn(Timestamp) -> Timestamp) {
+        // A key may hold a time, and so the table is made afresh.
+        let Self { rows, mut unsaved, .. } = std::mem::take(self);
+        if let Some(removed) = &mut unsaved {
+            removed.retain(|key| !rows.contains_key(key));
+        }
+        self.unsaved = unsaved;
+        rows.values().for_each(|row| self.insert(with_times_moved(&row.record, moved)));
     }
 
     fn mark_saved(&mut self) {

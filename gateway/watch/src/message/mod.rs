@@ -161,6 +161,12 @@ impl CadMessage {
         Ok(Self { by, ignored: fields.unread(), command })
     }
 
+    /// Whether it is an emergency, or a crew's own words, which may be one.
+    pub fn may_call_for_help(&self) -> bool {
+        use UnitCommand::{Code200, MdtEmergency, MdtMessage};
+        matches!(self.command, Command::Unit(_, MdtEmergency { .. } | Code200 | MdtMessage(_)))
+    }
+
     /// Every value of `type`.
     pub fn types() -> Vec<&'static str> {
         TYPES.iter().chain(profiles::TYPES).map(|(name, _)| *name).collect()
