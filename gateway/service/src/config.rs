@@ -9,6 +9,7 @@ use code15_cad::{NatsConfig, WebhookConfig};
 use code15_engine::recorders::Talkgroup;
 use code15_engine::{RecognitionSettings, Rules, is_profile_file, read_text};
 use code15_watch::{Profiles, Settings};
+use jiff::tz::TimeZone;
 use serde::{Deserialize, Deserializer, de};
 use toml::de::{DeTable, DeValue};
 
@@ -29,6 +30,9 @@ pub struct Config {
     pub profiles: Vec<String>,
     /// Phrase files that add to the built-in phrasebook.
     pub phrases: Vec<PathBuf>,
+    /// The centre's, for the times that people and CAD write without an offset.
+    #[serde(deserialize_with = "time_zone")]
+    pub time_zone: TimeZone,
     pub tls: Option<Tls>,
     pub nats: Option<NatsConfig>,
     pub watch: Settings,
@@ -65,6 +69,7 @@ impl Default for Config {
             listen: (Ipv4Addr::LOCALHOST, DEFAULT_PORT).into(),
             profiles: Vec::new(),
             phrases: Vec::new(),
+            time_zone: TimeZone::system(),
             tls: None,
             nats: None,
             watch: Settings::default(),
@@ -183,6 +188,20 @@ pub fn parse_listen_address(text: &str) -> Result<SocketAddr, String> {
 
 fn listen_address<'de, D: Deserializer<'de>>(text: D) -> Result<SocketAddr, D::Error> {
     parse_listen_address(&String::deserialize(text)?).map_err(de::Error::custom)
+}
+
+fn time_zone<'de, D: Deserializer<'de>>(text: D) -> Result<TimeZone, D::Error> {
+    let name = String::deserialize(text)?;
+    let unknown = "is not in this machine's time zone database; expected a name such as \
+                   \"America/Edmonton\" or \"UTC\"";
+    let zone = TimeZone::get(&name.trim().replace(' ', "_"));
+    let zone = zone.map_err(|_| de::Error::custom(format!("{name:?} {unknown}")))?;
+    // People write these for zones that keep summer time, and the database's do not.
+    if ["EST", "MST", "HST"].iter().any(|short| zone.iana_name() == Some(short)) {
+        let advice = "has no daylight saving time; name a city, such as \"America/Denver\"";
+        return Err(de::Error::custom(format!("{name:?} {advice}")));
+    }
+    Ok(zone)
 }
 
 fn profiles<'de, D: Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error> {

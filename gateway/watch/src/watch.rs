@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use code15_phrasebook::{Phrasebook, Roster};
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 use crate::alerts::Alert;
 use crate::crew::{Crew, UnitKey};
@@ -24,6 +25,7 @@ pub struct Watch {
     pub(crate) roster: Arc<Roster>,
     pub(crate) phrasebook: Arc<Phrasebook>,
     pub(crate) profiles: Profiles,
+    pub(crate) time_zone: TimeZone,
     /// Never goes backwards.
     pub(crate) now: Timestamp,
     pub(crate) counters: Table<Counters>,
@@ -68,6 +70,7 @@ impl Watch {
             roster,
             phrasebook,
             profiles,
+            time_zone: TimeZone::UTC,
             now: Timestamp::MIN,
             counters,
             crews: Table::default(),
@@ -153,6 +156,15 @@ impl Watch {
 
     pub fn settings(&self) -> &Settings {
         &self.settings
+    }
+
+    /// The centre's, for local times in messages and in comments. It is UTC until it is set.
+    pub fn time_zone(&self) -> &TimeZone {
+        &self.time_zone
+    }
+
+    pub fn set_time_zone(&mut self, zone: TimeZone) {
+        self.time_zone = zone;
     }
 
     fn next_timer(&self, until: Timestamp) -> Option<(Timestamp, Timer)> {
