@@ -24,7 +24,7 @@ pub use batch::Batch;
 pub use chain::Verified;
 pub use error::{Error, Result};
 pub use events::Event;
-pub use keys::{ApiKey, random_secret};
+pub use keys::{ApiKey, Grant, KeyRing, Scope, random_secret};
 pub use recordings::{Recording, Stage};
 pub use retention::Pruned;
 pub use reviews::Review;

@@ -70,7 +70,7 @@ impl Service {
         tokio::spawn(prune_hourly(gateway.clone(), config.retention));
         tokio::spawn(systemd::report_in(gateway.clone()));
         let connections = Handle::new();
-        let router = api::router(&config, gateway.clone(), outboxes.clone())
+        let router = api::router(&config, gateway.clone(), outboxes.clone())?
             .merge(code15_console::router(gateway.clone(), tls.is_some()));
         let server = tokio::spawn(serve(listener, tls, router, connections.clone()));
         let service = Self { gateway, url, channels, outboxes, connections, server, stop_signals };

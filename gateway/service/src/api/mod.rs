@@ -15,6 +15,7 @@ use axum::http::StatusCode;
 use axum::routing::{any, get, post};
 use axum::{Router, middleware};
 use code15_engine::Gateway;
+use code15_journal::Scope;
 use tokio::sync::Semaphore;
 
 use crate::config::Config;
@@ -30,15 +31,19 @@ struct Api {
     messages_in_flight: Arc<Semaphore>,
 }
 
-pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> Router {
+pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> anyhow::Result<Router> {
     let api = Api {
-        keys: Keys::new(gateway.journal().clone()),
+        keys: Keys::start(gateway.journal().clone())?,
         gateway,
         outboxes,
         messages_in_flight: Arc::new(Semaphore::new(cad::MOST_IN_FLIGHT)),
     };
-    let with_key = Router::new()
+    let needs = |scope| middleware::from_fn_with_state((api.keys.clone(), scope), keys::require);
+    let acting = Router::new()
         .route("/api/v1/cad", post(cad::receive))
+        .route("/api/v1/channels/{channel}/probe", probe::route(&config.channels))
+        .route_layer(needs(Scope::Cad));
+    let reading = Router::new()
         .route("/api/v1/events", get(events::page))
         .route("/api/v1/events/stream", get(events::stream))
         .route("/api/v1/units", get(status::units))
@@ -47,17 +52,17 @@ pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> Router {
         .route("/api/v1/notices", get(status::notices))
         .route("/api/v1/roster", get(status::roster))
         .route("/api/v1/transmissions/{id}/audio", get(status::audio))
-        .route("/api/v1/channels/{channel}/probe", probe::route(&config.channels))
         .route("/metrics", get(metrics::report))
-        .route_layer(middleware::from_fn_with_state(api.keys.clone(), keys::require));
+        .route_layer(needs(Scope::Read));
     let no_such_route = async || {
         Problem::new(StatusCode::NOT_FOUND, "no such route; /api/v1/openapi.json lists them")
     };
-    Router::new()
+    Ok(Router::new()
         .route("/healthz", get(status::health))
         .route("/api/v1/openapi.json", get(status::openapi))
         .route("/api/{*unknown}", any(no_such_route))
-        .merge(with_key)
+        .merge(acting)
+        .merge(reading)
         .merge(uploads::router(config, &api))
-        .with_state(api)
+        .with_state(api))
 }

@@ -12,12 +12,14 @@ use axum::http::StatusCode;
 use axum::routing::post;
 use code15_engine::Gateway;
 use code15_engine::recorders::{Intake, Refusal, Upload};
+use code15_journal::Scope;
 use code15_phrasebook::decode_text;
 use code15_radio::recorder::Call;
 use serde_json::{Map, Value};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::timeout;
 
+use super::keys::Denial;
 use super::{Api, Keys};
 use crate::config::Config;
 
@@ -124,8 +126,13 @@ impl Uploads {
     }
 
     async fn check_key(&self, key: &str) -> Result<(), Answer> {
-        let caller = self.keys.caller(key).await.map_err(|_| not_stored())?;
-        caller.map(drop).ok_or_else(|| answer(StatusCode::UNAUTHORIZED, "Invalid API key."))
+        self.keys.check(key, Scope::Upload).await.map(drop).map_err(|denial| match denial {
+            Denial::NoKey | Denial::Invalid => answer(StatusCode::UNAUTHORIZED, "Invalid API key."),
+            Denial::Unknown => not_stored(),
+            Denial::Lacks(..) => {
+                answer(StatusCode::FORBIDDEN, "Invalid API key: it lacks the `upload` scope.")
+            }
+        })
     }
 
     async fn import(&self, mut form: Form) -> Result<(), Answer> {

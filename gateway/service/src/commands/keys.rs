@@ -1,7 +1,7 @@
 //! `code15 keys`.
 
 use code15_engine::printable;
-use code15_journal::Journal;
+use code15_journal::{Journal, Scope};
 
 use crate::flags::ConfigArgs;
 
@@ -11,10 +11,19 @@ pub enum Command {
     Add {
         /// What will use it, such as "cad"
         name: String,
+        /// What it may do: cad (send messages), upload (send a recorder's calls) or read (fetch
+        /// events, audio and metrics). Give several with commas [default: all three]
+        #[arg(
+            long = "scope",
+            visible_alias = "scopes",
+            value_name = "SCOPE",
+            value_delimiter = ','
+        )]
+        scopes: Vec<Scope>,
         #[command(flatten)]
         config: ConfigArgs,
     },
-    /// List the keys by name
+    /// List the keys by name, with their scopes
     List {
         #[command(flatten)]
         config: ConfigArgs,
@@ -30,15 +39,23 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         match self {
-            Self::Add { name, config } => {
+            Self::Add { name, scopes, config } => {
                 let journal = Journal::attach_or_create(config.load()?.data)?;
-                let key = journal.create_key(&name)?;
+                let granted = if scopes.is_empty() { Scope::ALL } else { &scopes };
+                let key = journal.create_key_for(&name, granted)?;
                 journal.audit("command line", "key added", &name)?;
                 outln!("{key}");
+                if scopes.is_empty() {
+                    eprintln!(
+                        "This key can do everything. Use --scope to make one that does less."
+                    );
+                }
             }
             Self::List { config } => {
-                for key in Journal::attach(config.load()?.data)?.keys()? {
-                    outln!("{}  {}", key.created.strftime("%F"), printable(&key.name));
+                for grant in Journal::attach(config.load()?.data)?.key_ring()?.grants() {
+                    let scopes: Vec<_> = grant.scopes.iter().map(|scope| scope.word()).collect();
+                    let (day, name) = (grant.key.created.strftime("%F"), &grant.key.name);
+                    outln!("{day}  {}  ({})", printable(name), scopes.join(", "));
                 }
             }
             Self::Revoke { name, config } => {
