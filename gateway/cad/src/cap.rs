@@ -1,24 +1,15 @@
 //! Alerts as OASIS CAP 1.2. The schema fixes the order of the elements.
 
+use code15_journal::Stored;
 use jiff::Timestamp;
-use serde::Deserialize;
-use serde_json::Value;
 
 use crate::Published;
-
-#[derive(Deserialize)]
-struct Event {
-    source: String,
-    time: Timestamp,
-    subject: Option<String>,
-    data: Value,
-}
 
 /// The CAP message for an event in the life of an alert, and `None` for any other.
 pub(crate) fn render(published: &Published, address: &str) -> Option<String> {
     let step = published.kind.strip_prefix("alert.")?;
-    let event: Event = serde_json::from_str(&published.json).ok()?;
-    let raised_at = event.text("raised_at").and_then(|time| time.parse().ok());
+    let event = Stored::parse(&published.json).ok()?;
+    let raised_at = event.timestamp("raised_at");
     let message_type = match step {
         "raised" if event.data["count"].as_u64().unwrap_or(1) == 1 => "Alert",
         "raised" | "escalated" => "Update",
@@ -26,7 +17,7 @@ pub(crate) fn render(published: &Published, address: &str) -> Option<String> {
         "closed" => "Cancel",
         _ => return None,
     };
-    let original = format!("alert-{}", event.text("alert")?);
+    let original = format!("alert-{}", event.alert()?);
     let mut xml = Xml::default();
     if message_type == "Alert" {
         xml.text("identifier", &original);
@@ -46,9 +37,9 @@ pub(crate) fn render(published: &Published, address: &str) -> Option<String> {
     if !is_first {
         xml.text("references", &format!("{},{original},{first_sent}", event.source));
     }
-    xml.optional("incidents", event.text("incident").map(|id| quoted_if_spaced(&id)));
+    xml.optional("incidents", event.incident().map(quoted_if_spaced));
     if matches!(message_type, "Alert" | "Update") {
-        xml.nest("info", |info| event.describe(info));
+        xml.nest("info", |info| describe(&event, info));
     }
     Some(format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
@@ -57,45 +48,35 @@ pub(crate) fn render(published: &Published, address: &str) -> Option<String> {
     ))
 }
 
-impl Event {
-    fn text(&self, field: &str) -> Option<String> {
-        match &self.data[field] {
-            Value::String(text) => Some(text.clone()),
-            Value::Number(number) => Some(number.to_string()),
-            _ => None,
+fn describe(event: &Stored, info: &mut Xml) {
+    let kind = event.text("kind").unwrap_or_default();
+    let title = event.text("title").map_or_else(|| kind.replace('_', " "), String::from);
+    let (urgency, severity) = match event.text("severity") {
+        Some("notice") => ("Expected", "Moderate"),
+        Some("urgent") => ("Immediate", "Severe"),
+        _ => ("Immediate", "Extreme"),
+    };
+    let is_doubt = event.data["reason"] == "unclear" || kind == "no_response";
+    info.text("category", "Safety");
+    info.text("event", &title);
+    info.text("urgency", urgency);
+    info.text("severity", severity);
+    info.text("certainty", if is_doubt { "Possible" } else { "Observed" });
+    info.pair("eventCode", "code15", kind);
+    let subject = event.subject.as_ref();
+    info.text("headline", &subject.map_or(title.clone(), |unit| format!("{title}: {unit}")));
+    info.optional("description", event.text("why").map(String::from));
+    let actions = event.data["actions"].as_array().into_iter().flatten();
+    let actions = actions.filter_map(|action| action["text"].as_str().or(action.as_str()));
+    let steps: Vec<_> = (1..).zip(actions).map(|(n, text)| format!("{n}. {text}")).collect();
+    info.optional("instruction", (!steps.is_empty()).then(|| steps.join("\n")));
+    for field in ["unit", "radio_id", "reason", "phone"] {
+        if let Some(value) = event.text(field) {
+            info.pair("parameter", field, value);
         }
     }
-
-    fn describe(&self, info: &mut Xml) {
-        let kind = self.text("kind").unwrap_or_default();
-        let title = self.text("title").unwrap_or_else(|| kind.replace('_', " "));
-        let (urgency, severity) = match self.text("severity").as_deref() {
-            Some("notice") => ("Expected", "Moderate"),
-            Some("urgent") => ("Immediate", "Severe"),
-            _ => ("Immediate", "Extreme"),
-        };
-        let is_doubt = self.data["reason"] == "unclear" || kind == "no_response";
-        info.text("category", "Safety");
-        info.text("event", &title);
-        info.text("urgency", urgency);
-        info.text("severity", severity);
-        info.text("certainty", if is_doubt { "Possible" } else { "Observed" });
-        info.pair("eventCode", "code15", &kind);
-        let subject = self.subject.as_ref();
-        info.text("headline", &subject.map_or(title.clone(), |unit| format!("{title}: {unit}")));
-        info.optional("description", self.text("why"));
-        let actions = self.data["actions"].as_array().into_iter().flatten();
-        let actions = actions.filter_map(|action| action["text"].as_str().or(action.as_str()));
-        let steps: Vec<_> = (1..).zip(actions).map(|(n, text)| format!("{n}. {text}")).collect();
-        info.optional("instruction", (!steps.is_empty()).then(|| steps.join("\n")));
-        for field in ["unit", "radio_id", "reason", "phone"] {
-            if let Some(value) = self.text(field) {
-                info.pair("parameter", field, &value);
-            }
-        }
-        if let Some(location) = self.text("location") {
-            info.nest("area", |area| area.text("areaDesc", &location));
-        }
+    if let Some(location) = event.text("location") {
+        info.nest("area", |area| area.text("areaDesc", location));
     }
 }
 

@@ -1,7 +1,8 @@
 //! The CloudEvents 1.0 envelope.
 
+use code15_journal::Stored;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 const TYPE_PREFIX: &str = "code15.";
 
@@ -19,12 +20,7 @@ pub struct Published {
 impl Published {
     /// Takes an event back from the journal.
     pub fn from_stored(seq: u64, json: String) -> Self {
-        #[derive(Deserialize)]
-        struct Typed<'a> {
-            r#type: &'a str,
-        }
-        let kind = serde_json::from_str(&json).map_or("", |event: Typed| event.r#type);
-        let kind = kind.trim_start_matches(TYPE_PREFIX).to_owned();
+        let kind = Stored::parse(&json).map(|event| event.kind().to_owned()).unwrap_or_default();
         Self { seq, kind, json }
     }
 }

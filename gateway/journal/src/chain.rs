@@ -6,7 +6,6 @@ use rusqlite::Connection;
 use rusqlite::types::ValueRef;
 use sha2::{Digest, Sha256};
 
-use crate::retention::Horizon;
 use crate::store::{Sql, count_at, now_ms};
 use crate::{Error, Journal, Result};
 
@@ -40,6 +39,25 @@ pub struct Verified {
     pub recordings: u64,
     /// The last link's hash, in hex. Kept elsewhere, it shows a rewrite of the whole chain.
     pub head: String,
+}
+
+/// The last links whose audio and text may be gone.
+#[derive(Default, PartialEq)]
+pub(crate) struct Horizon {
+    pub audio_through: i64,
+    pub text_through: i64,
+    pub anchor: Hash,
+}
+
+impl Horizon {
+    pub fn current(db: &Connection) -> Result<Self> {
+        let sql =
+            "SELECT audio_through, text_through, anchor FROM retention ORDER BY link DESC LIMIT 1";
+        let found = db.first(sql, [], |row| {
+            Ok(Self { audio_through: row.get(0)?, text_through: row.get(1)?, anchor: row.get(2)? })
+        })?;
+        Ok(found.unwrap_or_default())
+    }
 }
 
 /// Adds a row to `table` and its link to the chain. Returns the link's number.

@@ -3,13 +3,9 @@
 use jiff::Timestamp;
 use rusqlite::types::ValueRef::Integer;
 use rusqlite::{Connection, Row};
-use serde::Deserialize;
-use serde_json::Value;
 
 use crate::store::{Sql, bound, count_at};
-use crate::{Error, Journal, Result, chain, index};
-
-pub(crate) const REVISED: &str = "code15.transmission.revised";
+use crate::{Error, Journal, Result, Stored, chain, index};
 
 /// A CloudEvent and its place in the gateway's order.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -17,43 +13,6 @@ pub struct Event {
     /// From 1. The gateway numbers events itself, so that they can go out on a full disk.
     pub seq: u64,
     pub json: String,
-}
-
-/// The parts of a CloudEvent that are indexed.
-#[derive(Deserialize)]
-pub(crate) struct Envelope {
-    pub id: String,
-    #[serde(rename = "type")]
-    pub kind: String,
-    pub time: Timestamp,
-    pub subject: Option<String>,
-    #[serde(default)]
-    pub data: Value,
-}
-
-impl Envelope {
-    pub fn parse(json: &str) -> Result<Self> {
-        serde_json::from_str(json)
-            .map_err(|cause| Error::Invalid(format!("not a CloudEvent: {cause}")))
-    }
-
-    pub fn text(&self, field: &str) -> Option<&str> {
-        self.data[field].as_str()
-    }
-
-    pub fn is_heard(&self) -> bool {
-        self.kind == "code15.transmission.heard"
-    }
-
-    /// Speech with no recording, as in a scenario, goes by the ID of its event.
-    pub fn transmission(&self) -> Option<&str> {
-        self.text("transmission").or(self.is_heard().then_some(&self.id))
-    }
-
-    pub fn phrases(&self) -> Vec<String> {
-        let phrases = self.data["phrases"].as_array().into_iter().flatten();
-        phrases.filter_map(Value::as_str).map(String::from).collect()
-    }
 }
 
 pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
@@ -64,12 +23,12 @@ pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
             return Err(Error::Invalid(format!("event {seq} does not follow event {last}")));
         }
         last = *seq;
-        let event = Envelope::parse(json)?;
-        let (time, incident) = (event.time.as_millisecond(), event.text("incident"));
+        let event = Stored::parse(json)?;
+        let (time, incident) = (event.time.as_millisecond(), event.incident());
         let row = &[
             Integer(bound(*seq)),
             event.id.as_str().into(),
-            event.kind.as_str().into(),
+            event.full_type.as_str().into(),
             Integer(time),
             incident.into(),
             event.transmission().into(),

@@ -3,13 +3,13 @@
 //! Filters are words of the text index too ("tags"), and its row IDs are times. So any search
 //! is one intersection that yields the newest match first, and stops when the page is full.
 
+use code15_watch::EventType;
 use jiff::Timestamp;
 use rusqlite::{Connection, params};
 use sha2::{Digest, Sha256};
 
-use crate::events::{Envelope, REVISED};
 use crate::store::Sql;
-use crate::{Result, search};
+use crate::{Result, Stored, transmission};
 
 /// Transmissions that can share one millisecond before they spill into the next.
 const PLACES_PER_MS: i64 = 1000;
@@ -36,20 +36,20 @@ pub(crate) fn tag(field: &str, value: &str) -> String {
 }
 
 /// Records what `event` says of a transmission. Returns its place, to [`refresh`], if that changed.
-pub(crate) fn note_event(db: &Connection, link: i64, event: &Envelope) -> Result<Option<i64>> {
+pub(crate) fn note_event(db: &Connection, link: i64, event: &Stored) -> Result<Option<i64>> {
     let Some(transmission) = event.transmission() else {
         return Ok(None);
     };
     if let Some(place) = place_of(db, transmission)? {
-        let alerted = event.kind == "code15.alert.raised";
+        let alerted = event.is(EventType::AlertRaised);
         let changed = db.run(
             "UPDATE heard SET incident = coalesce(incident, ?2), doubt = max(doubt, ?3)
              WHERE place = ?1 AND (incident IS NULL AND ?2 IS NOT NULL OR doubt < ?3)",
-            params![place, event.text("incident"), if alerted { DOUBT_ALERTED } else { 0 }],
+            params![place, event.incident(), if alerted { DOUBT_ALERTED } else { 0 }],
         )?;
-        return Ok((changed > 0 || event.kind == REVISED).then_some(place));
+        return Ok((changed > 0 || event.is(EventType::TransmissionRevised)).then_some(place));
     }
-    if !event.is_heard() {
+    if !event.is_speech() {
         return Ok(None);
     }
     let mut place = first_place(event.time);
@@ -63,7 +63,7 @@ pub(crate) fn note_event(db: &Connection, link: i64, event: &Envelope) -> Result
             link,
             transmission,
             event.text("unit").or(event.subject.as_deref()),
-            event.text("incident"),
+            event.incident(),
             event.text("channel"),
             event.text("verdict"),
             event.text("reason"),
@@ -74,22 +74,22 @@ pub(crate) fn note_event(db: &Connection, link: i64, event: &Envelope) -> Result
 }
 
 /// 0 keeps routine traffic out of the review queue.
-fn doubt(event: &Envelope) -> i64 {
+fn doubt(event: &Stored) -> i64 {
     let step = match (event.text("verdict"), event.text("reason")) {
         (_, Some("unclear")) => DOUBT_UNCLEAR,
         (_, Some("deviation")) => DOUBT_DEVIATION,
         (Some("code_200"), _) => DOUBT_ALERTED,
         (Some("safe"), _) => DOUBT_JUDGED,
-        _ if !event.phrases().is_empty() => DOUBT_PHRASE,
+        _ if event.texts("phrases").next().is_some() => DOUBT_PHRASE,
         _ => return 0,
     };
-    let confidence = event.data["confidence"].as_f64().unwrap_or(1.0).clamp(0.0, 1.0);
+    let confidence = event.number("confidence").unwrap_or(1.0).clamp(0.0, 1.0);
     step + ((1.0 - confidence) * 99.0) as i64
 }
 
 /// Indexes every version of a transmission's words, so that a correction hides nothing.
 pub(crate) fn refresh(db: &Connection, place: i64) -> Result<()> {
-    let Some(heard) = search::load(db, place)? else {
+    let Some(heard) = transmission::load(db, place)? else {
         return Ok(());
     };
     let mut words = vec![heard.transcript.as_str()];

@@ -9,7 +9,7 @@ use jiff::Timestamp;
 use rusqlite::Connection;
 use rusqlite::types::ValueRef::Integer;
 
-use crate::chain::{self, Hash};
+use crate::chain::{self, Horizon};
 use crate::store::{Sql, now_ms};
 use crate::{Journal, Result};
 
@@ -27,24 +27,7 @@ pub struct Pruned {
     pub records: usize,
 }
 
-/// The last links whose audio and text may be gone.
-#[derive(Default, PartialEq)]
-pub(crate) struct Horizon {
-    pub audio_through: i64,
-    pub text_through: i64,
-    pub anchor: Hash,
-}
-
 impl Horizon {
-    pub fn current(db: &Connection) -> Result<Self> {
-        let sql =
-            "SELECT audio_through, text_through, anchor FROM retention ORDER BY link DESC LIMIT 1";
-        let found = db.first(sql, [], |row| {
-            Ok(Self { audio_through: row.get(0)?, text_through: row.get(1)?, anchor: row.get(2)? })
-        })?;
-        Ok(found.unwrap_or_default())
-    }
-
     fn advanced(
         &self,
         db: &Connection,

@@ -197,37 +197,6 @@ impl Finding {
 }
 
 impl Event {
-    /// The CloudEvents `type`.
-    pub fn type_name(&self) -> &'static str {
-        match self.what {
-            What::TransmissionHeard { .. } => "code15.transmission.heard",
-            What::TransmissionRevised { .. } => "code15.transmission.revised",
-            What::CheckDue { .. } => "code15.check.due",
-            What::CheckAsked { .. } => "code15.check.asked",
-            What::CheckMissed { .. } => "code15.check.missed",
-            What::CheckConfirmed { .. } => "code15.check.confirmed",
-            What::CheckCancelled { .. } => "code15.check.cancelled",
-            What::CheckDeferred { .. } => "code15.check.deferred",
-            What::CheckResumed { .. } => "code15.check.resumed",
-            What::AlertRaised(_) => "code15.alert.raised",
-            What::AlertEscalated(_) => "code15.alert.escalated",
-            What::AlertAcknowledged { .. } => "code15.alert.acknowledged",
-            What::AlertUpdated { .. } => "code15.alert.updated",
-            What::AlertClosed { .. } => "code15.alert.closed",
-            What::CommentAdded { .. } => "code15.comment.added",
-            What::UnitStatusChanged { .. } => "code15.unit.status_changed",
-            What::UnitStatusNoted { .. } => "code15.unit.status_noted",
-            What::SuggestionMade { .. } => "code15.suggestion.made",
-            What::RadioChecked { .. } => "code15.radio.checked",
-            What::RosterChanged { .. } => "code15.roster.changed",
-            What::AdviceGiven(_) => "code15.advice.given",
-            What::QuestionAsked(_) => "code15.question.asked",
-            What::ProcedureLogged(_) => "code15.procedure.logged",
-            What::FaultRaised { .. } => "code15.fault.raised",
-            What::FaultCleared { .. } => "code15.fault.cleared",
-        }
-    }
-
     /// The CloudEvents `data`: always an object.
     pub fn data(&self) -> Value {
         serde_json::to_value(self.serializable_data()).expect("events hold only plain data")

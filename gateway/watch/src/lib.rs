@@ -22,6 +22,7 @@ mod checks;
 mod commands;
 mod crew;
 mod event;
+mod event_type;
 mod incident;
 mod message;
 mod moving;
@@ -41,6 +42,7 @@ mod words;
 
 pub use alerts::{Action, AlertView, Evidence, Signature};
 pub use event::{AlertName, Event, Finding, What};
+pub use event_type::EventType;
 pub use message::CadMessage;
 pub use profiles::{PROFILE_NAMES, ProfileError, Profiles};
 pub use radio::{Radio, Transmission};
