@@ -1,6 +1,6 @@
 //! The meaning of one transmission, once its claims have been checked.
 
-use crate::{RadioId, Role, Roster, Unit};
+use crate::{CHECK_REPLY, CODE_15, GO_AHEAD, RadioId, Role, Roster, Unit};
 use serde::{Deserialize, Serialize};
 
 /// A call sign or a phrase, with what the audio said about it.
@@ -41,6 +41,9 @@ pub struct Heard {
     /// The callers might as well be the ones spoken to.
     pub(crate) ambiguous: bool,
     pub(crate) addressed: bool,
+    /// Its answer is worded as a dispatcher's acknowledgement may be: "Medic 21, 10-4".
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) could_be_dispatchers: bool,
     pub(crate) doubtful: bool,
 }
 
@@ -163,6 +166,11 @@ impl Heard {
         self.only_manners
     }
 
+    /// Whether it is only words, such as "go ahead", that the centre waits through for a reply.
+    pub fn is_waited_through(&self) -> bool {
+        !self.doubtful && self.has(GO_AHEAD) && self.found.iter().all(|it| it.name == GO_AHEAD)
+    }
+
     pub fn has(&self, phrase: &str) -> bool {
         self.verified(phrase).is_some()
     }
@@ -215,6 +223,10 @@ impl Heard {
         roster: &Roster,
     ) -> Option<Proof> {
         let found = self.verified(phrase).filter(|found| found.is_proof)?;
+        let is_known_radio = radio_id.is_some_and(|id| roster.by_radio(id).is_some());
+        if phrase == CHECK_REPLY && self.could_be_dispatchers && !is_known_radio {
+            return None;
+        }
         // Words in the dispatcher's form prove nothing for a crew, whichever radio carried them.
         match self.speaker(radio_id, roster) {
             Speaker::Crew(unit) if !self.by_dispatcher && self.short_call_sign_fits(unit) => {
@@ -226,6 +238,12 @@ impl Heard {
             }
             _ => None,
         }
+    }
+
+    /// What would clear a check if this were the reply: the safe code, or an answer that counts
+    /// only as a reply. [`Proof::phrase`] says which.
+    pub fn proof_as_reply(&self, radio_id: Option<&RadioId>, roster: &Roster) -> Option<Proof> {
+        [CODE_15, CHECK_REPLY].into_iter().find_map(|phrase| self.proof(phrase, radio_id, roster))
     }
 
     /// "Dispatch, 31, code 15" proves nothing for Medic 21, even on its radio.

@@ -16,6 +16,7 @@
 mod chart;
 mod heard;
 mod lists;
+mod names;
 mod numbers;
 mod open_class;
 mod pattern;
@@ -28,6 +29,7 @@ mod verdict;
 mod words;
 
 pub use heard::{Heard, Proof, Speaker, Withdrawal};
+pub use names::Names;
 pub use phrases::{Phrasebook, PhrasebookError};
 pub use radio_id::{Notation, RadioId, RadioIdError};
 pub use reading::{Claim, ClaimKind, Reading, Support};
@@ -42,5 +44,9 @@ pub const CODE_15: &str = "code_15";
 pub const CODE_200: &str = "code_200";
 /// The dispatcher's question.
 pub const UNIT_CONTACT: &str = "unit_contact";
+/// An answer, such as "10-4", that shows a crew safe only as its reply to the question.
+pub const CHECK_REPLY: &str = "check_reply";
+/// Words, such as "go ahead", after which the crew's reply is still awaited.
+pub const GO_AHEAD: &str = "go_ahead";
 /// A bare "200", or plain words of danger such as "mayday".
 pub const DISTRESS_WORDS: &str = "distress_words";

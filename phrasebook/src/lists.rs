@@ -31,6 +31,7 @@ lists! {
     SignOffs "sign_offs",
     Sources "sources",
     ThirdPerson "third_person",
+    WaitThrough "wait_through",
     // The parts of a clause.
     Speaker "speaker",
     Pronouns "pronouns",
@@ -70,6 +71,7 @@ lists! {
     Labels "labels",
     Declarations "declarations",
     Code "code",
+    OtherCodes "other_codes",
     NotCodeAfter "not_code_after",
     LockSides "lock_sides",
     LockVerbs "lock_verbs",

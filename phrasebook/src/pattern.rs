@@ -69,6 +69,29 @@ impl Pattern {
         self.forms.iter().flatten()
     }
 
+    /// Whether the two have a wording in common.
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.forms.iter().any(|form| other.has(form))
+    }
+
+    /// Its wordings but for those of `unwanted`, if any are left.
+    pub fn without(&self, unwanted: &[Self]) -> Option<Self> {
+        let kept = self.forms.iter().filter(|form| !unwanted.iter().any(|it| it.has(form)));
+        let forms: Arc<[Form]> = kept.cloned().collect();
+        (!forms.is_empty()).then(|| Self { written: self.written.clone(), forms })
+    }
+
+    /// A word and its `~stem` count as the same.
+    fn has(&self, form: &Form) -> bool {
+        let is_same = |pair: (&Part, &Part)| match pair {
+            (Part::Word(one) | Part::Stem(one), Part::Word(other) | Part::Stem(other)) => {
+                one == other
+            }
+            (one, other) => one == other,
+        };
+        self.forms.iter().any(|own| own.len() == form.len() && own.iter().zip(form).all(is_same))
+    }
+
     /// The names of the lists that it refers to.
     pub fn lists(&self) -> impl Iterator<Item = &str> {
         self.parts().filter_map(|part| match part {

@@ -1,10 +1,10 @@
 //! What a transmission means as the reply to a Unit Contact (SWE-EMS-05 2.4 and 4.5).
 
-use crate::{CODE_15, CODE_200, Heard, Proof, RadioId, Roster, Speaker};
+use crate::{CHECK_REPLY, CODE_15, CODE_200, Heard, Proof, RadioId, Roster, Speaker};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Verdict {
-    /// A verified Code 15 from the asked unit.
+    /// A verified Code 15 from the asked unit, or an answer that counts only as its reply.
     Safe(Proof),
     /// Code 200 was said.
     Declared,
@@ -61,11 +61,12 @@ impl Heard {
             Speaker::Dispatcher => Verdict::OtherUnit,
             Speaker::Crew(unit) if unit.name != asked => Verdict::OtherUnit,
             Speaker::Conflict { .. } | Speaker::Unknown => Verdict::Unclear,
-            Speaker::Crew(unit) => match self.proof(CODE_15, radio_id, roster) {
+            Speaker::Crew(unit) => match self.proof_as_reply(radio_id, roster) {
                 Some(_) if strict && !self.addressed => Verdict::Deviation,
                 Some(proof) => Verdict::Safe(proof),
                 None if self.doubtful || !self.doubted().is_empty() => Verdict::Unclear,
                 None if self.has(CODE_15) && !self.short_call_sign_fits(unit) => Verdict::Unclear,
+                None if self.has(CHECK_REPLY) => Verdict::Unclear,
                 None => Verdict::Deviation,
             },
         }

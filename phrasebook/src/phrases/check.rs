@@ -77,9 +77,10 @@ mod tests {
             book.check(&toml::from_str(toml).unwrap()).unwrap();
         }
         let is_empty = |name: &&str| book.lists.get(*name).is_none_or(Vec::is_empty);
+        let of_the_transcript = ["name", "doing", "adverb", "term", "clinical", "possessive"];
         assert_eq!(
             NAMES.iter().copied().filter(is_empty).collect::<Vec<_>>(),
-            ["name", "doing", "adverb", "term", "clinical", "possessive"]
+            [&of_the_transcript[..], &["wait_through", "other_codes"]].concat()
         );
     }
 }

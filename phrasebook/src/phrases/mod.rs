@@ -1,10 +1,15 @@
 //! The phrase files: what can be said, and what may stand around it.
 
 mod check;
+mod own_words;
+mod removal;
 mod trees;
 
+use crate::Names;
 use crate::pattern::Pattern;
+use crate::words::{Word, words};
 use serde::Deserialize;
+use serde::de::Error as _;
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 use trees::Trees;
@@ -36,6 +41,9 @@ const MAX_BYTES: usize = 256 * 1024;
 pub struct Phrasebook {
     lists: BTreeMap<String, Vec<Pattern>>,
     pub(crate) phrases: Vec<Phrase>,
+    /// The answers that count only as a reply.
+    replies: Vec<Pattern>,
+    names: Names,
     /// Built at the first reading, so that adding several files builds them once.
     trees: Arc<Trees>,
 }
@@ -54,6 +62,7 @@ pub enum PhrasebookError {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct File {
+    check: toml::Table,
     words: Words,
     phrase: Vec<Phrase>,
 }
@@ -71,6 +80,7 @@ struct Words {
     code: Vec<Pattern>,
     not_code_after: Vec<Pattern>,
     lists: BTreeMap<String, Vec<Pattern>>,
+    remove: BTreeMap<String, Vec<Pattern>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -129,8 +139,13 @@ impl Default for Phrasebook {
     /// No phrases, but the words that the grammar needs.
     fn default() -> Self {
         static BOOK: LazyLock<Phrasebook> = LazyLock::new(|| {
-            let empty =
-                Phrasebook { lists: BTreeMap::new(), phrases: Vec::new(), trees: Arc::default() };
+            let empty = Phrasebook {
+                lists: BTreeMap::new(),
+                phrases: Vec::new(),
+                replies: Vec::new(),
+                names: Names::default(),
+                trees: Arc::default(),
+            };
             empty.with_built_in(&LANGUAGE)
         });
         BOOK.clone()
@@ -141,10 +156,7 @@ impl TryFrom<File> for Phrasebook {
     type Error = PhrasebookError;
 
     fn try_from(file: File) -> Result<Self, PhrasebookError> {
-        let mut book = Self::default();
-        book.check(&file)?;
-        book.add(file);
-        Ok(book)
+        Self::default().with(file)
     }
 }
 
@@ -169,10 +181,22 @@ impl Phrasebook {
         if toml.len() > MAX_BYTES {
             return Err(PhrasebookError::TooLarge);
         }
-        let file = toml::from_str(toml)?;
-        self.check(&file)?;
-        self.add(file);
+        *self = self.clone().with(toml::from_str(toml)?)?;
         Ok(())
+    }
+
+    fn with(mut self, mut file: File) -> Result<Self, PhrasebookError> {
+        self.check(&file)?;
+        self.remove(&file.words.remove).map_err(toml::de::Error::custom)?;
+        let own_words = std::mem::take(&mut file.check);
+        self.add(file);
+        self.take_own_words(&own_words).map_err(toml::de::Error::custom)?;
+        Ok(self)
+    }
+
+    /// What the centre calls its question, its safe code and its call for help.
+    pub fn names(&self) -> &Names {
+        &self.names
     }
 
     fn add(&mut self, file: File) {
@@ -258,6 +282,22 @@ impl Phrase {
     /// Whether it counts only when said of the present moment.
     pub fn is_of_now(&self) -> bool {
         self.now.unwrap_or(false)
+    }
+
+    /// Whether these words have the digits of a code such as "10-4", grouped in another way. "One
+    /// oh four" is somebody's call sign.
+    pub fn is_regrouped_in(&self, said: &[Word]) -> bool {
+        let said: Vec<&str> = said.iter().map(|word| &*word.text).collect();
+        let has_groups = |written: &Vec<Word>| {
+            let is_pair = |two: &[Word]| two.iter().all(Word::is_number) && two[0].text.len() > 1;
+            written.windows(2).any(is_pair)
+        };
+        let written = literals(&self.say).map(words).filter(has_groups);
+        let mut alike = written
+            .map(|written| written.into_iter().map(|word| word.text).collect::<Vec<_>>())
+            .filter(|written| written.concat() == said.concat())
+            .peekable();
+        alike.peek().is_some() && alike.all(|written| written != said)
     }
 
     /// A centre that adds a wording should not have to restate how the phrase is read.

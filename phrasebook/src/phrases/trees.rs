@@ -8,10 +8,14 @@ use crate::pattern::Pattern;
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
+/// Only a call for help that sounds like a time needs these.
+const CLOCK_LISTS: [&str; 2] = ["before_clock_times", "after_clock_times"];
+
 #[derive(Debug, Default)]
 pub(super) struct Trees {
     general: OnceLock<Tree>,
     remarks: OnceLock<Tree>,
+    pub of_replies: OnceLock<Phrasebook>,
 }
 
 impl Phrasebook {
@@ -21,8 +25,8 @@ impl Phrasebook {
             let slots = self.phrases.iter().flat_map(|phrase| phrase.slots());
             let in_phrases = slots.flat_map(|(_, ways)| ways).flat_map(Pattern::lists);
             let needed = self.reached_from(general.iter().copied().chain(in_phrases));
-            let for_remarks = self.reached_from(of_remarks.iter().copied());
-            let wanted = |name: &str| needed.contains(name) || !for_remarks.contains(name);
+            let optional = self.reached_from(of_remarks.iter().copied().chain(CLOCK_LISTS));
+            let wanted = |name: &str| needed.contains(name) || !optional.contains(name);
             Tree::new(&self.lists, wanted, &self.phrases)
         })
     }

@@ -3,7 +3,7 @@
 //! [`scan`] finds the names and phrases, [`opening`] who speaks, and [`clause`] what bears on each
 //! phrase. [`standing`], [`proof`], [`sequel`] and [`remarks`] then decide which phrases count, and
 //! [`withdrawal`] what is taken back. [`stumbles`], [`contractions`] and [`victims`] reword what
-//! would hide a call for help.
+//! would hide a call for help. [`replies`] adds what counts only straight after the question.
 //!
 //! Recognizers differ in how they punctuate, and some do not. So the grammar rests on the words.
 //! Punctuation groups the digits of a number; beyond that it can add a doubt or a call for help,
@@ -14,6 +14,7 @@ mod contractions;
 mod opening;
 mod proof;
 mod remarks;
+mod replies;
 mod scan;
 mod sequel;
 mod standing;
@@ -25,7 +26,7 @@ mod writing;
 use crate::heard::{Found, Heard, Withdrawal};
 use crate::phrases::Kind;
 use crate::words::{Word, words};
-use crate::{Phrasebook, Roster};
+use crate::{GO_AHEAD, Phrasebook, Roster};
 use opening::Caller;
 use scan::Scan;
 use std::ops::Range;
@@ -73,7 +74,9 @@ pub struct Reading {
     suggested: Vec<String>,
     withdrawn: Vec<Withdrawal>,
     only_manners: bool,
-    addressed: bool,
+    /// The byte at which the centre is first named.
+    centre_named_at: Option<usize>,
+    could_be_dispatchers: bool,
     questioned: bool,
     contested: bool,
 }
@@ -81,6 +84,14 @@ pub struct Reading {
 impl Phrasebook {
     /// Finds the call signs and phrases in a transcript.
     pub fn read(&self, transcript: &str, roster: &Roster) -> Reading {
+        let reading = self.read_past_stumbles(transcript, roster);
+        match self.of_replies() {
+            Some(book) => reading.with_reply(book.read_past_stumbles(transcript, roster)),
+            None => reading,
+        }
+    }
+
+    fn read_past_stumbles(&self, transcript: &str, roster: &Roster) -> Reading {
         let (said, fluent) = (words(transcript), self.fluent_words(transcript));
         let stumbles = said.len() != fluent.len();
         let reading = self.read_words(transcript, said, roster);
@@ -128,15 +139,18 @@ impl Phrasebook {
             let claim = claim(kind, &said.phrase.name, &said.words, said.number);
             Claim { can_be_suggested: kind == ClaimKind::Proof && !said.phrase.code, ..claim }
         });
+        let go_ahead =
+            scan.go_ahead().map(|words| claim(ClaimKind::Notice, GO_AHEAD, &words, None));
         Reading {
             transcript: transcript.into(),
-            claims: call_signs.chain(phrases).collect(),
+            claims: call_signs.chain(phrases).chain(go_ahead).collect(),
             caller: scan.caller(&standing),
             short_call_sign: scan.short_call_sign().map(|(_, digits)| digits),
             suggested: proofs.suggested,
             withdrawn,
             only_manners: scan.closing == 0 && !scan.words.is_empty(),
-            addressed: !scan.dispatch.is_empty(),
+            centre_named_at: scan.dispatch.first().map(|name| scan.words[name.start].bytes.start),
+            could_be_dispatchers: false,
             questioned: proofs.questioned,
             contested: proofs.contested,
         }
@@ -157,7 +171,8 @@ impl Reading {
     /// Asks `witness` about each claim. A phrase that it does not verify is kept only as a doubt.
     pub fn verify(self, mut witness: impl FnMut(&Claim) -> Support) -> Heard {
         let mut heard = Heard::of_speech(self.transcript);
-        heard.addressed = self.addressed;
+        heard.addressed = self.centre_named_at.is_some();
+        heard.could_be_dispatchers = self.could_be_dispatchers;
         heard.short_call_sign = self.short_call_sign;
         heard.suggested = self.suggested;
         heard.withdrawn = self.withdrawn;

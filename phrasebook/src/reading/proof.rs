@@ -37,7 +37,10 @@ impl<'a> Scan<'a> {
             let questioned = self.is_questioned(proof);
             let is_code = proof.phrase.code;
             let fits = match is_code {
-                true => with_routine[proof.words.start],
+                true => {
+                    with_routine[proof.words.start]
+                        && !proof.phrase.is_regrouped_in(&self.words[proof.words.clone()])
+                }
                 false => strictly[proof.words.start] && strictly[self.words.len()],
             };
             let is_spoilt = is_code && !self.sequel_leaves_standing(proof);

@@ -66,8 +66,10 @@ impl Scan<'_> {
                 && (self.closes_clause(run_end)
                     || self.is_taken(run_end)
                     || self.words[at].text.starts_with('0')
-                    // "Code 1 5 2 on the stairs" may be 152.
-                    || (at == end && self.words[at - 1].text.len() + self.words[at].text.len() == 2))
+                    // "Code 1 5 2 on the stairs" may be 152, and "code 4 15 in progress" 415.
+                    || (at == end
+                        && self.words[at - 1].text.len() == 1
+                        && !self.chart.starts(List::Radio, at)))
         };
         let next = self.after_asides(end);
         let says_what = [List::Labels, List::Prepositions].map(|it| self.chart.starts(it, next));
@@ -116,10 +118,13 @@ impl Scan<'_> {
     }
 
     /// Any other use of "code" may be a misheard call for help: "correction, code 200" has come out
-    /// as "Corrections, code 300".
+    /// as "Corrections, code 300". Where help is "10-33", so may any other ten-code.
     fn is_stray_code(&self, at: usize) -> bool {
         let is_known = |said: &Said| said.words.contains(&at) && said.phrase.kind != Kind::Alarm;
-        self.chart.after(List::Code, at).is_some_and(|end| {
+        let other_code = self.chart.after(List::OtherCodes, at).filter(|&end| {
+            !(self.is_measure(end) || self.is_name(at) || self.chart.covers(List::Radio, at..end))
+        });
+        self.chart.after(List::Code, at).or(other_code).is_some_and(|end| {
             !self.phrases.iter().any(is_known) && !self.is_harmless(end) && !self.is_lock_code(at)
         })
     }
