@@ -25,6 +25,7 @@ const ASSETS: &[(&str, &str)] = assets![
     "dom.js",
     "link.js",
     "manual.js",
+    "names.js",
     "notices.js",
     "player.js",
     "radio.js",

@@ -8,6 +8,7 @@ mod assets;
 mod board;
 mod desk;
 mod export;
+mod names;
 mod playback;
 mod problem;
 mod story;
@@ -28,6 +29,7 @@ pub use access::login::{DEMO_LOGIN, DEMO_OPENED};
 pub use access::role_label;
 pub use desk::filters::{Filters, Period};
 pub use export::{bundle, file_safe, tables};
+pub use names::use_names;
 pub use story::Stored;
 pub use wording::local;
 
@@ -72,6 +74,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// The console's pages. Call it inside the runtime.
 pub fn router(gateway: Gateway, is_tls: bool) -> Router {
+    use_names(gateway.phrasebook().names());
     let door = Arc::new(login::Door::new(gateway.journal().folder()));
     let board = board::Snapshots::start(gateway.clone());
     Router::new()

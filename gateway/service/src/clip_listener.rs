@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use anyhow::Context;
 use code15_asr::Recognizer;
 use code15_asr::audio::Sides;
-use code15_phrasebook::{CODE_200, Heard, Phrasebook, RadioId, Role, Roster, Speaker, Verdict};
+use code15_phrasebook::{
+    CODE_200, Heard, Names, Phrasebook, RadioId, Role, Roster, Speaker, Verdict,
+};
 use code15_radio::SignalKind;
 use serde::Serialize;
 
@@ -80,6 +82,10 @@ impl Listener {
         })
     }
 
+    pub fn names(&self) -> &Names {
+        self.phrasebook.names()
+    }
+
     /// Refuses a unit that no reply could come from.
     pub fn check_asked(&self, asked: &str) -> anyhow::Result<()> {
         let unit =
@@ -135,8 +141,9 @@ impl Listener {
         let radio_id = clip.transmission.radio_id.or(known_radio);
         let late_alarm = later.as_ref().filter(|later| later.has(CODE_200));
         let judged = late_alarm.unwrap_or(&heard);
-        let verdict =
-            asked.map(|asked| judged.judge(asked, radio_id.as_ref(), &self.roster, self.strict));
+        let is_waited_through = asked.is_some() && judged.is_waited_through();
+        let verdict = (asked.filter(|_| !is_waited_through))
+            .map(|asked| judged.judge(asked, radio_id.as_ref(), &self.roster, self.strict));
         let mut phrases = heard.phrases();
         phrases.extend(later.iter().flat_map(Heard::phrases).filter(|phrase| !heard.has(phrase)));
         Ok(Finding {
@@ -144,8 +151,12 @@ impl Listener {
             transcript: later.as_ref().unwrap_or(&heard).transcript().into(),
             unit: self.unit(&heard, radio_id.as_ref()),
             phrases: phrases.into_iter().map(String::from).collect(),
-            verdict: verdict.as_ref().map(Verdict::name),
-            reason: verdict.as_ref().and_then(Verdict::reason),
+            verdict: verdict
+                .as_ref()
+                .map(Verdict::name)
+                .or(is_waited_through.then_some("no_reply")),
+            reason: (verdict.as_ref().and_then(Verdict::reason))
+                .or(is_waited_through.then_some("waited_through")),
             ms,
             confidence: heard.confidence().map(|exact| (f64::from(exact) * 1e3).round() / 1e3),
             emergency_button: clip

@@ -93,11 +93,18 @@ impl Watch {
         if self.crews.get(unit).is_none() {
             self.admit(Crew::new(unit));
         }
+        let joining = if let Input::Status(report) = &input { report.incident } else { None };
+        let settings = self.settings_for(unit, joining);
         let crew = self.crews.get_mut(unit).expect("admitted above");
         let was_at = crew.whereabouts().map(String::from);
-        for effect in crew.handle(input, by, self.now, &self.settings) {
+        for effect in crew.handle(input, by, self.now, &settings) {
             match (effect, occasion) {
-                (Effect::Tell(time, what), _) => self.emit(time, Some(unit), *what),
+                (Effect::Tell(time, mut what), _) => {
+                    if let What::CheckDue { say, .. } = &mut *what {
+                        *say = self.names().reword(say);
+                    }
+                    self.emit(time, Some(unit), *what);
+                }
                 (Effect::Asked, _) => self.resolve(unit, "overdue", "Unit Contact was made"),
                 (Effect::Cancelled(reason), _) => {
                     let what = What::CheckCancelled { reason, by: by.map(Into::into) };

@@ -5,7 +5,7 @@ use crate::checks::Origin;
 use crate::crew::{Clearance, Crew, Deferring, Input, MOST_CREWS};
 use crate::message::UnitCommand;
 use crate::radio::Question;
-use crate::words::Source;
+use crate::words::{Source, Word};
 use crate::{CadMessage, Refusal, Watch, What};
 
 impl Watch {
@@ -33,13 +33,18 @@ impl Watch {
             }
             UnitCommand::MdtMessage(text) => self.read_mdt(unit, text),
             UnitCommand::Defer { reason, supervisor, lasting, incident } => {
+                let ground = self.profiles.deferrals.allow(reason.word(), supervisor.as_deref())?;
                 let deferring = Deferring {
-                    reason: *reason,
+                    reason: ground.reason,
+                    own_name: ground.own_name(),
                     until: lasting.map(|lasting| now + lasting),
                     supervisor: supervisor.as_deref(),
                     incident: incident.as_deref(),
                 };
                 self.request(unit, Input::Defer(deferring), by)?;
+                if let Some(finding) = ground.finding(by) {
+                    self.emit(now, Some(unit), What::ProcedureLogged(finding));
+                }
             }
             UnitCommand::Resume => self.request(unit, Input::Resume, by)?,
             UnitCommand::OutOfRange(lasting) => {
@@ -78,7 +83,7 @@ impl Watch {
     fn request(&mut self, unit: &str, input: Input, by: Option<&str>) -> Result<(), Refusal> {
         let unheard = Crew::new(unit);
         if let Some(refusal) = self.crews.get(unit).unwrap_or(&unheard).objection(&input) {
-            return Err(refusal);
+            return Err(Refusal { problem: self.names().reword(&refusal.problem), ..refusal });
         }
         self.tell_crew(unit, input, by);
         Ok(())

@@ -132,6 +132,7 @@ impl Watch {
         for (incident, plan) in changed.collect::<Vec<_>>() {
             self.tell_crew(unit, Input::Described { incident: &incident, plan }, by);
         }
+        self.review_intervals(unit);
     }
 
     pub(crate) fn review_plans(&mut self) {
@@ -175,6 +176,8 @@ impl Watch {
         self.log_prompts_done(id, None, &facts, by);
         let was = self.incidents.get(id).map(|incident| incident.plan(&self.settings));
         let incident = self.incident_mut(id);
+        let has_new_kind =
+            facts.get("kind").is_some_and(|it| incident.facts.get("kind") != Some(it));
         incident.announced = true;
         incident.note_hazards(&facts, now);
         if facts
@@ -186,7 +189,7 @@ impl Watch {
         incident.facts.extend(facts);
         let mut units: Vec<String> = incident.units.keys().cloned().collect();
         // A crew with its next call stacked is no longer listed on this one, and may still be on it.
-        if was.is_some_and(|was| was != self.plan_of(Some(id))) {
+        if was.is_some_and(|was| has_new_kind || was != self.plan_of(Some(id))) {
             let on_it = |crew: &&Crew| crew.plans().any(|(own, _)| own == id);
             let unlisted = self.crews.values().filter(|crew| crew.incident() != Some(id));
             units.extend(unlisted.filter(on_it).map(|crew| crew.unit().into()));

@@ -90,9 +90,7 @@ impl Settings {
             ("held_contact", self.held_contact),
         ];
         for (key, interval) in intervals {
-            if !interval.is_positive() || interval > LONGEST_INTERVAL {
-                return Err(Refusal::invalid(key, "must be above 0 and at most 24h"));
-            }
+            validate_interval(interval).map_err(|problem| Refusal::invalid(key, problem))?;
         }
         if !(1..=MOST_ATTEMPTS).contains(&self.attempts) {
             let problem = format!("must be from 1 to {MOST_ATTEMPTS}");
@@ -104,4 +102,9 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+pub(crate) fn validate_interval(interval: SignedDuration) -> Result<(), &'static str> {
+    let is_sound = interval.is_positive() && interval <= LONGEST_INTERVAL;
+    is_sound.then_some(()).ok_or("must be above 0 and at most 24h")
 }

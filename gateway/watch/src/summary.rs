@@ -1,5 +1,7 @@
 //! Events in words, for a person.
 
+use code15_phrasebook::Names;
+
 use crate::alerts::AlertView;
 use crate::words::{Cause, How, Outcome, Source, Word};
 use crate::{Event, What};
@@ -7,6 +9,11 @@ use crate::{Event, What};
 impl Event {
     /// One line, without the time or the subject. It holds users' text: escape it for a terminal.
     pub fn summary(&self) -> String {
+        self.summary_in(&Names::default())
+    }
+
+    /// The same, in a centre's own words.
+    pub fn summary_in(&self, names: &Names) -> String {
         match &self.what {
             What::TransmissionHeard { transcript, .. } if transcript.is_empty() => {
                 "no words made out".into()
@@ -25,9 +32,9 @@ impl Event {
                 };
                 format!("{check} due, attempt {attempt}: say \"{say}\"")
             }
-            What::CheckAsked { attempt, .. } => format!("Unit Contact, attempt {attempt}"),
+            What::CheckAsked { attempt, .. } => format!("{}, attempt {attempt}", names.ask),
             What::CheckMissed { attempt, asked: true } => {
-                format!("no Code 15 to attempt {attempt}")
+                format!("no {} to attempt {attempt}", names.safe)
             }
             What::CheckMissed { attempt, .. } => format!("attempt {attempt} was not made"),
             What::CheckConfirmed { how, by, .. } => {
@@ -37,7 +44,7 @@ impl Event {
                     How::Phone => "by phone",
                     How::Overruled => "on listening",
                 };
-                format!("safe: Code 15 {how}{}", in_brackets(by))
+                format!("safe: {} {how}{}", names.safe, in_brackets(by))
             }
             What::CheckCancelled { reason, by } => {
                 format!("check cancelled: {}{}", spaced(reason), in_brackets(by))

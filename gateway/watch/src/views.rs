@@ -89,6 +89,9 @@ impl Watch {
         if self.open_alerts(Some(&unit)).next().is_some() {
             view.urgency = Urgency::Alert;
         }
+        for text in view.say.iter_mut().chain(&mut view.note) {
+            *text = self.names().reword(text);
+        }
         view.location = self.location_of(&unit);
         view.reply_by = self.asked.get(&unit).and_then(|asked| asked.reply_by(self.now));
         view.controls = self.unit_controls(&unit, crew.incident());

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
-use code15_phrasebook::{Phrasebook, Roster};
+use code15_phrasebook::{Names, Phrasebook, Roster};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
@@ -152,6 +152,11 @@ impl Watch {
     /// The roster with CAD's changes. It is a new `Arc` after each change.
     pub fn roster(&self) -> &Arc<Roster> {
         &self.roster
+    }
+
+    /// What the centre calls its question, its safe code and its call for help.
+    pub fn names(&self) -> &Names {
+        self.phrasebook.names()
     }
 
     pub fn settings(&self) -> &Settings {

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use code15_engine::printable;
+use code15_phrasebook::Names;
 use serde_json::json;
 
 use crate::clip_listener::{self as listener, Finding, Listener};
@@ -35,7 +36,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     for file in &args.files {
         match listener.listen(file, args.asked.as_deref(), None)? {
             Ok(finding) if args.json => outln!("{}", serde_json::to_string(&finding)?),
-            Ok(finding) => print(&finding),
+            Ok(finding) => print(&finding, listener.names()),
             Err(error) => {
                 status = ExitCode::FAILURE;
                 match args.json {
@@ -50,13 +51,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(status)
 }
 
-fn print(finding: &Finding) {
+fn print(finding: &Finding, names: &Names) {
+    let help = names.help.to_uppercase();
     let verdict = match (finding.verdict, finding.reason) {
         (None, _) => "",
         (_, None) => "SAFE",
-        (_, Some("declared")) => "CODE 200, declared",
-        (_, Some("deviation")) => "CODE 200, the reply was not Code 15",
-        (_, Some("unclear")) => "CODE 200, the reply was unclear",
+        (_, Some("declared")) => &format!("{help}, declared"),
+        (_, Some("deviation")) => &format!("{help}, the reply was not {}", names.safe),
+        (_, Some("unclear")) => &format!("{help}, the reply was unclear"),
+        (_, Some("waited_through")) => "no reply yet: these words are waited through",
         (_, Some("other_unit")) => "no reply: someone else spoke",
         (_, Some(_)) => "no reply: no speech",
     };

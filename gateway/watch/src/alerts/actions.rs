@@ -92,7 +92,7 @@ impl Watch {
                 (Outcome::Closed, "heard as Code 200")
             }
         };
-        self.close(id, by, outcome, Some(note.into()));
+        self.close(id, by, outcome, Some(self.names().reword(note)));
     }
 }
 

@@ -108,18 +108,22 @@ impl Watch {
             Some(unit) => unit.into(),
             None => "an unknown speaker".into(),
         };
-        let why = rule
-            .why
+        let names = self.names();
+        let why = names
+            .reword(&rule.why)
             .replace("{incident}", incident.unwrap_or("the incident"))
             .replace("{unit}", &who);
-        let action =
-            |id: &String| Action { id: id.clone(), text: rules.action[id].clone(), done: None };
+        let action = |id: &String| Action {
+            id: id.clone(),
+            text: names.reword(&rules.action[id]),
+            done: None,
+        };
         let view = AlertView {
             alert: 0,
             kind: rule.kind.clone(),
             reason: rule.reason.clone(),
             severity: rule.severity,
-            title: rule.title.clone(),
+            title: names.reword(&rule.title),
             why: raise.remark.into_iter().fold(why, |why, remark| format!("{why} {remark}")),
             section: rule.section.clone(),
             profile: rule.profile.clone(),
@@ -133,7 +137,7 @@ impl Watch {
             radio_id: raise.radio_id,
             raw: raise.raw,
             heard: raise.heard,
-            expected: raise.is_reply.then(|| format!("Dispatch, {who}, Code 15")),
+            expected: raise.is_reply.then(|| format!("Dispatch, {who}, {}", names.safe)),
             attempts: crew.map(Crew::attempts).unwrap_or_default(),
             actions: rule.actions.iter().map(action).collect(),
             details: BTreeMap::new(),
@@ -203,7 +207,7 @@ impl Watch {
     ) {
         let gone = self.open_alerts(subject).filter(|alert| gone(alert));
         for id in gone.map(|alert| alert.view.alert).collect::<Vec<_>>() {
-            self.close(id, GATEWAY, Outcome::Resolved, Some(why.into()));
+            self.close(id, GATEWAY, Outcome::Resolved, Some(self.names().reword(why)));
         }
     }
 

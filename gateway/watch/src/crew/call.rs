@@ -49,6 +49,8 @@ pub(super) enum Duty {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Deferral {
     pub reason: DeferralReason,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub own_name: Option<String>,
     pub until: Option<Timestamp>,
 }
 

@@ -58,6 +58,8 @@ pub(crate) enum Input<'a> {
         incident: &'a str,
         plan: Plan,
     },
+    /// The settings that come with this input may give its calls shorter intervals than before.
+    IntervalsChanged,
     Located(&'a str),
     Defer(Deferring<'a>),
     OutOfRange {
@@ -115,6 +117,8 @@ pub(crate) struct Report<'a> {
 
 pub(crate) struct Deferring<'a> {
     pub reason: DeferralReason,
+    /// What the centre calls it, if not by the reason's own word.
+    pub own_name: Option<&'a str>,
     pub until: Option<Timestamp>,
     pub supervisor: Option<&'a str>,
     pub incident: Option<&'a str>,

@@ -29,6 +29,11 @@ impl Crew {
         self.calls.unfinished().filter_map(|call| Some((call.incident.as_deref()?, call.plan)))
     }
 
+    /// The incident of each call that it may still be on, where that is known.
+    pub fn incidents(&self) -> impl Iterator<Item = Option<&str>> {
+        self.calls.unfinished().map(|call| call.incident.as_deref())
+    }
+
     /// The incident to send help to: the same, unless the crew has yet to leave its last scene.
     pub fn whereabouts(&self) -> Option<&str> {
         self.calls.whereabouts()?.incident.as_deref()
@@ -214,7 +219,8 @@ impl Crew {
             (Some(Cause::Emergency), ..) => "Check after an emergency",
             (Some(Cause::Extra), ..) => "Extra check",
             (_, Some(deferral), _) => {
-                return Some(format!("Deferred: {}", spaced(deferral.reason.word())));
+                let reason = deferral.own_name.as_deref().unwrap_or(deferral.reason.word());
+                return Some(format!("Deferred: {}", spaced(reason)));
             }
             _ if !on_roster => "Not on the roster: its speech cannot be recognised",
             (.., Some(Call { incident: Some(id), .. })) => {

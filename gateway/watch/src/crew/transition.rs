@@ -37,6 +37,10 @@ fn transition(turn: &mut Turn, input: Input, owed: Owed) -> Owed {
         // timer that a person set, or pays a Code 15 that is owed.
         (Input::Status(report), owed) => turn.follow(report, owed),
         (Input::Described { incident, plan }, owed) => turn.describe(incident, plan, owed),
+        (Input::IntervalsChanged, owed) => {
+            turn.shorten_interval();
+            owed
+        }
         (Input::Defer(deferring), owed) => turn.defer(deferring, owed),
         (Input::Located(place), owed) => turn.locate(place, owed),
 

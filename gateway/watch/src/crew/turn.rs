@@ -56,6 +56,15 @@ impl Turn<'_> {
         self.review(&before, since, reason, owed)
     }
 
+    /// Brings the routine check forward, if its interval is now shorter. It never puts it off.
+    pub fn shorten_interval(&mut self) {
+        let Some((duty, routine)) = self.crew.duty().zip(self.crew.timers.routine) else { return };
+        self.crew.timers.start(match self.crew.last_code_15 >= Some(routine.since) {
+            true => Routine::after_code_15(duty, routine.since, self.settings),
+            false => Routine::first(duty, routine.since, self.settings),
+        });
+    }
+
     pub fn locate(&mut self, place: &str, owed: Owed) -> Owed {
         let calls = &mut self.crew.calls;
         calls.location = Some(place.into());
@@ -64,7 +73,7 @@ impl Turn<'_> {
     }
 
     pub fn defer(&mut self, deferring: Deferring, owed: Owed) -> Owed {
-        let Deferring { reason, until, supervisor, incident } = deferring;
+        let Deferring { reason, own_name, until, supervisor, incident } = deferring;
         let before = self.duties();
         let number = self.crew.call_to_defer(incident).map(|call| call.number);
         let calls = &mut self.crew.calls;
@@ -72,7 +81,7 @@ impl Turn<'_> {
             Some(number) => calls.numbered(number).expect("it is open"),
             None => calls.present_or_unnamed(),
         };
-        call.deferral = Some(Deferral { reason, until });
+        call.deferral = Some(Deferral { reason, own_name: own_name.map(Into::into), until });
         let (supervisor, by) = (supervisor.map(Into::into), self.by.map(Into::into));
         self.tell(What::CheckDeferred { reason: Some(reason), supervisor, until, by });
         self.review(&before, self.now, "deferred", owed)

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::deferrals::Entry;
 use super::facts::Vocabulary;
+use super::intervals::IntervalsByKind;
 use super::rules::RuleTable;
 use crate::alerts::AlertRule;
 use crate::words::{Giver, Order, Scene, Status};
@@ -14,9 +16,12 @@ use crate::words::{Giver, Order, Scene, Status};
 pub(super) struct File {
     pub name: Option<String>,
     pub title: Option<String>,
-    /// These two are the phrasebook's to read.
+    /// These three are the phrasebook's to read.
+    pub check: toml::Table,
     pub phrase: Vec<toml::Table>,
     pub words: toml::Table,
+    pub deferrals: Option<BTreeMap<String, Entry>>,
+    pub intervals: IntervalsByKind,
     pub fact: Vocabulary,
     pub hear: Vec<Hear>,
     pub table: Vec<RuleTable>,

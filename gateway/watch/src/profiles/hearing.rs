@@ -5,7 +5,6 @@ use serde_json::Value;
 
 use super::facts::{Owner, facts, fill};
 use super::format::{About, Hear};
-use super::review::clock;
 use crate::radio::Speech;
 use crate::words::{InputKind, Scene};
 use crate::{Finding, Watch, What};
@@ -139,7 +138,7 @@ impl Watch {
     ) {
         let said = facts([
             ("unit", unit.unwrap_or(parties.speaker_name()).into()),
-            ("time", clock(speech.moment.at)),
+            ("time", self.clock(speech.moment.at)),
             ("transcript", speech.heard.transcript().into()),
             ("number", speech.heard.number(&hear.phrase).into()),
         ]);

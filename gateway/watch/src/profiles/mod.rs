@@ -2,11 +2,13 @@
 
 mod areas;
 mod board;
+mod deferrals;
 mod determinant;
 mod facts;
 mod format;
 mod hearing;
 mod held;
+mod intervals;
 mod message;
 mod orders;
 mod release;
@@ -23,10 +25,12 @@ use crate::alerts::AlertRules;
 use crate::message::fields::plain;
 use crate::words::Status;
 pub(crate) use areas::{Area, MOST_AREAS};
+use deferrals::Grounds;
 pub(crate) use facts::{BUILTIN, Facts, Owner, read_facts, valid_facts};
 use facts::{Vocabulary, fill};
 use format::{File, Hear, Text, Trigger};
 pub(crate) use held::Hold;
+use intervals::IntervalsByKind;
 pub(crate) use message::{ProfileCommand, TYPES};
 pub(crate) use orders::GivenOrder;
 pub(crate) use review::Standing;
@@ -76,12 +80,21 @@ const DERIVED: &[&str] = &[
 #[error("{0}")]
 pub struct ProfileError(String);
 
+impl ProfileError {
+    fn of(profile: &str, problem: impl std::fmt::Display) -> Self {
+        Self(format!("profile {profile:?}: {}", problem.to_string().trim_end()))
+    }
+}
+
 /// The profiles that are switched on.
 #[derive(Clone, Debug)]
 pub struct Profiles {
     /// Titles by name.
     active: BTreeMap<String, String>,
-    phrase_files: Vec<String>,
+    /// Each with the name of its profile.
+    phrase_files: Vec<(String, String)>,
+    pub(crate) deferrals: Grounds,
+    intervals: IntervalsByKind,
     vocabulary: Vocabulary,
     hear: Vec<Hear>,
     tables: Vec<RuleTable>,
@@ -103,6 +116,8 @@ impl Profiles {
         Self {
             active: BTreeMap::new(),
             phrase_files: Vec::new(),
+            deferrals: Grounds::default(),
+            intervals: IntervalsByKind::new(),
             vocabulary: BUILTIN.clone(),
             hear: Vec::new(),
             tables: Vec::new(),
@@ -149,9 +164,9 @@ impl Profiles {
 
     /// Adds the profiles' phrases.
     pub fn extend(&self, phrasebook: &mut Phrasebook) -> Result<(), ProfileError> {
-        let mut files = self.phrase_files.iter();
-        files
-            .try_for_each(|toml| phrasebook.extend(toml).map_err(|it| ProfileError(it.to_string())))
+        self.phrase_files.iter().try_for_each(|(profile, toml)| {
+            phrasebook.extend(toml).map_err(|problem| ProfileError::of(profile, problem))
+        })
     }
 
     /// Whatever has the name of something earlier replaces it, and the rest is added.
@@ -159,13 +174,20 @@ impl Profiles {
         let title = self.active.entry(profile.into()).or_insert_with(|| profile.into());
         *title = file.title.unwrap_or(title.clone());
         let phrases = toml::Table::from_iter([
+            ("check".into(), file.check.into()),
             ("phrase".into(), file.phrase.into()),
             ("words".into(), file.words.into()),
         ]);
         let phrases = phrases.to_string();
-        if !self.phrase_files.contains(&phrases) {
-            self.phrase_files.push(phrases);
+        if self.phrase_files.iter().all(|(_, earlier)| *earlier != phrases) {
+            self.phrase_files.push((profile.into(), phrases));
         }
+        let refuse = |problem| ProfileError::of(profile, problem);
+        if let Some(entries) = file.deferrals {
+            self.deferrals = Grounds::of(entries, profile).map_err(refuse)?;
+        }
+        intervals::check(&file.intervals).map_err(refuse)?;
+        self.intervals.extend(file.intervals);
         if let Some(name) = file.fact.keys().find(|name| BUILTIN.contains_key(*name)) {
             return Err(ProfileError(format!("fact {name:?} is built in, and cannot be changed")));
         }
@@ -188,7 +210,7 @@ impl Profiles {
         self.alerts.action.extend(file.action);
         self.triggers.extend(file.triggers);
         self.unit_types.extend(file.unit_types);
-        self.check().map_err(|problem| ProfileError(format!("profile {profile:?}: {problem}")))
+        self.check().map_err(refuse)
     }
 
     /// A misspelt name would otherwise be a rule that silently never applies.

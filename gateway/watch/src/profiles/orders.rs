@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::facts::{Facts, facts};
 use super::format::{Grammar, Group, Hear};
 use super::hearing::Parties;
-use super::review::{Effect, Standing, clock};
+use super::review::{Effect, Standing};
 use super::rules::Scope;
 use crate::alerts::{Evidence, Raise};
 use crate::message::fields::plain;
@@ -208,7 +208,7 @@ impl Watch {
             ("to", given.to.clone().into()),
             ("own", (given.from == given.to).into()),
             ("with_patient", given.with_patient.into()),
-            ("time", clock(given.at)),
+            ("time", self.clock(given.at)),
         ]));
         all.extend(subject.clone().map(|unit| ("unit".into(), unit.into())));
         let asked = questions.len();

@@ -3,7 +3,6 @@
 
 use super::facts::facts;
 use super::hearing::Parties;
-use super::review::clock;
 use super::scene::Declaration;
 use crate::radio::{Speech, comes_near};
 use crate::suggestions::Proposal;
@@ -84,7 +83,8 @@ impl Watch {
         if self.incidents.get(id).is_none_or(|it| it.scene.is_none()) || !self.unsecure(id, at) {
             return;
         }
-        let said = facts([("time", clock(at)), ("transcript", speech.heard.transcript().into())]);
+        let said =
+            facts([("time", self.clock(at)), ("transcript", speech.heard.transcript().into())]);
         let transmission = Some(speech.transmission.id.clone());
         let finding = Finding { transmission, ..self.profiles.say("release_withdrawn", &said) };
         self.emit_finding(Some(id), None, finding.into_comment());

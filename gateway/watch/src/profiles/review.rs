@@ -321,7 +321,12 @@ pub(super) fn text_of(facts: &Facts, name: &str) -> Option<String> {
     facts.get(name)?.as_str().map(Into::into)
 }
 
-/// To the second, for a CAD comment.
-pub(super) fn clock(time: Timestamp) -> Value {
-    format!("{time:.0}").into()
+impl Watch {
+    /// For a CAD comment: RFC 3339 to the second, in the centre's time zone.
+    pub(super) fn clock(&self, time: Timestamp) -> Value {
+        match self.time_zone.to_offset(time) {
+            offset if offset.is_zero() => format!("{time:.0}").into(),
+            offset => format!("{:.0}", time.display_with_offset(offset)).into(),
+        }
+    }
 }

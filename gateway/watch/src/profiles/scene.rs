@@ -5,7 +5,6 @@ use jiff::Timestamp;
 use serde_json::Value;
 
 use super::facts::{Facts, facts};
-use super::review::clock;
 use super::{HOLDBACKS, Standing};
 use crate::incident::Incident;
 use crate::words::{Scene, Word};
@@ -86,7 +85,7 @@ impl Watch {
         incident.dealt_with = incident.facts.clone();
         incident.dealt_with.retain(|name, _| name == "hazards" || name == "supervisor_decision");
         let finding =
-            self.profiles.say("secured", &facts([("time", clock(at)), ("who", who.into())]));
+            self.profiles.say("secured", &facts([("time", self.clock(at)), ("who", who.into())]));
         let finding = Finding {
             transmission: transmission.map(Into::into),
             by: by.map(Into::into),

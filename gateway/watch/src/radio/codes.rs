@@ -68,7 +68,8 @@ impl Watch {
                 (Some(*unit), None)
             }
             (Speaker::Unknown, Some(unit), _) => {
-                (Some(unit), Some("The speaker is unknown: it followed their Unit Contact.".into()))
+                let ask = &self.names().ask;
+                (Some(unit), Some(format!("The speaker is unknown: it followed their {ask}.")))
             }
             (Speaker::Unknown, None, []) => (None, None),
             (Speaker::Unknown, None, _) => (None, Some(format!("Named: {}.", named.join(", ")))),

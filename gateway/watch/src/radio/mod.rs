@@ -1,6 +1,7 @@
 //! What comes from the radio. Speech is judged by when it was spoken, whenever its transcript comes.
 
 mod about;
+mod answers;
 mod asks;
 mod codes;
 mod replies;

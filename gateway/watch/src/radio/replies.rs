@@ -6,6 +6,7 @@
 use code15_phrasebook::{CODE_15, CODE_200, Speaker, UNIT_CONTACT, Verdict};
 use jiff::{SignedDuration, Timestamp};
 
+use super::answers::is_by_answer;
 use super::{Ask, Asked, Moment, Pending, Speech, Transmission};
 use crate::Watch;
 use crate::alerts::{Evidence, Raise};
@@ -76,7 +77,7 @@ impl Watch {
         let undoubted = |ask: &Ask| alarm || !ask.doubted;
         let speaker = heard.speaker(speech.radio_id(), &self.roster);
         let (asked, unit) = match speaker {
-            _ if !heard.is_speech() => None,
+            _ if !heard.is_speech() || heard.is_waited_through() => None,
             Speaker::Dispatcher => None,
             Speaker::Crew(unit) => latest(&unit.name, &|_| true),
             Speaker::Conflict { .. } | Speaker::Unknown if heard.has(UNIT_CONTACT) && !alarm => {
@@ -96,18 +97,29 @@ impl Watch {
                     .or_else(|| anybody?.filter_map(|asked| latest(&asked.unit, &here)).max())
             }
         }?;
-        let verdict = heard.judge(unit, speech.radio_id(), &self.roster, self.settings.strict);
+        let mut verdict = heard.judge(unit, speech.radio_id(), &self.roster, self.settings.strict);
+        if is_by_answer(&verdict) && !self.answers_only(asked, unit, speech) {
+            verdict = Verdict::Unclear;
+        }
         let is_own = matches!(speaker, Speaker::Crew(_));
         Some(Reply { unit: unit.clone(), asked, verdict, is_own })
     }
 
     /// Acts on a reply. A declared Code 200 is left to [`Watch::hear_codes`], which hears it anywhere.
     pub(super) fn take_reply(&mut self, reply: Reply, speech: &Speech, may_wait: bool) {
-        let Reply { unit, asked, verdict, is_own } = reply;
+        let Reply { unit, asked, mut verdict, is_own } = reply;
         let Some(ask) = self.ask_at(&unit, asked) else { return };
         let wrong = matches!(verdict, Verdict::Deviation | Verdict::Unclear);
         // The true reply may be the one still in the queue, and this only the traffic after it.
-        let wait = wrong && may_wait && self.is_pending(&unit, ask, speech.moment.at);
+        let is_early = wrong && self.is_pending(&unit, ask, speech.moment.at);
+        // A "10-4" may acknowledge whatever is still in the queue.
+        let is_unsure = is_by_answer(&verdict)
+            && (self.is_pending(&unit, ask, speech.moment.at)
+                || self.is_pending_between(asked, speech));
+        if is_unsure {
+            verdict = Verdict::Unclear;
+        }
+        let wait = may_wait && (is_early || is_unsure);
         let judge_by = self.now + ORDER_GRACE;
         let Some(ask) = self.ask_at_mut(&unit, asked) else { return };
         if wait {
@@ -169,6 +181,14 @@ impl Watch {
             let radio = transmission.radio_id.as_ref().and_then(|id| self.roster.by_radio(id));
             (ask.moment.at..before).contains(&transmission.started)
                 && radio.map_or(ask.is_on(&transmission.channel), |radio| radio.name == unit)
+        })
+    }
+
+    /// Whether anybody's speech on that channel, since `asked`, awaits its transcript.
+    fn is_pending_between(&self, asked: Moment, speech: &Speech) -> bool {
+        self.pending.values().any(|Pending { moment, transmission }| {
+            (asked..speech.moment).contains(moment)
+                && transmission.channel == speech.transmission.channel
         })
     }
 

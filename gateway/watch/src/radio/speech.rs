@@ -3,6 +3,7 @@
 use code15_phrasebook::{CODE_15, Heard, RadioId, Roster, Speaker, UNIT_CONTACT, Unit, Verdict};
 use jiff::SignedDuration;
 
+use super::answers::is_by_answer;
 use super::codes::{Voice, tells_of_danger};
 use super::replies::Reply;
 use super::{Moment, Question, Speech};
@@ -17,7 +18,7 @@ use crate::{Watch, What};
 pub(super) const LEAVING: [(&str, Status); 2] =
     [("transporting", Status::Transporting), ("clear_of_scene", Status::Cleared)];
 /// How soon a crew must speak for a Unit Contact with a garbled call sign to be taken as its own.
-const PROMPT_REPLY: SignedDuration = SignedDuration::from_secs(15);
+pub(super) const PROMPT_REPLY: SignedDuration = SignedDuration::from_secs(15);
 
 impl Watch {
     pub(super) fn hear(&mut self, speech: Speech, was_pending: bool) {
@@ -28,7 +29,7 @@ impl Watch {
         let unasked = crew.as_deref().filter(|_| reply.is_none()).map(|unit| {
             speech.heard.judge(unit, speech.radio_id(), &self.roster, self.settings.strict)
         });
-        let unasked = unasked.filter(|verdict| matches!(verdict, Verdict::Safe(_)));
+        let unasked = unasked.filter(counts_unasked);
         self.report(&speech, reply.as_ref(), unasked.as_ref());
 
         let voice = self.voice_of(&speech, reply.as_ref());
@@ -92,8 +93,9 @@ impl Watch {
         let crew = self.crew_speaking(speech);
         let verdict = reply.map(|reply| &reply.verdict).or(unasked);
         let safe = matches!(verdict, Some(Verdict::Safe(_)));
-        let stale = (crew.as_ref().and_then(|unit| self.crews.get(unit)))
-            .is_some_and(|crew| !crew.is_fresh(speech.moment.at, self.now, &self.settings));
+        let stale = (crew.as_ref().and_then(|unit| self.crews.get(unit))).is_some_and(|crew| {
+            !crew.is_fresh(speech.moment.at, self.now, &self.settings_for(crew.unit(), None))
+        });
         let notes = [
             ("no_speech", !heard.is_speech()),
             ("no_dispatch", safe && !heard.addresses_dispatch()),
@@ -224,9 +226,12 @@ impl Watch {
         };
 
         let moment = self.moment(time);
+        if heard.is_waited_through() {
+            return;
+        }
         let is_reply = self.is_awaited(unit, moment);
         self.mark_answered(unit, moment);
-        if is_reply || matches!(verdict, Verdict::Safe(_)) {
+        if is_reply || counts_unasked(&verdict) {
             self.act_on_reply(unit, verdict, How::Mdt, evidence.clone());
         }
         let voice = Voice::of_crew(unit, is_reply);
@@ -241,6 +246,10 @@ impl Watch {
 /// Whether it has a proof phrase, or something like one, whether or not that counts.
 pub(crate) fn comes_near(heard: &Heard, phrase: &str) -> bool {
     heard.has(phrase) || heard.suggestions().contains(&phrase) || heard.doubted().contains(&phrase)
+}
+
+fn counts_unasked(verdict: &Verdict) -> bool {
+    matches!(verdict, Verdict::Safe(_)) && !is_by_answer(verdict)
 }
 
 fn question_in(speech: &Speech) -> Question<'_> {

@@ -1,7 +1,9 @@
 //! Proofs that a later transmission takes back. The phrasebook says what is withdrawn, this finds
 //! whose proof that was, and the crew or the scene undoes it.
 
-use code15_phrasebook::{CODE_15, CODE_200, DISTRESS_WORDS, Heard, Speaker, Withdrawal};
+use code15_phrasebook::{
+    CHECK_REPLY, CODE_15, CODE_200, DISTRESS_WORDS, Heard, Speaker, Withdrawal,
+};
 use jiff::{SignedDuration, Timestamp};
 
 use super::codes::Voice;
@@ -90,7 +92,13 @@ impl Watch {
         voice: &Voice,
         evidence: &Evidence,
     ) {
-        self.withdraw(&named_in(heard, before), voice, evidence, is_alarm(heard));
+        let mut named = named_in(heard, before);
+        if named.contains(&CHECK_REPLY) && !named.contains(&CODE_15) {
+            let is_it = |it: &&Speech| Some(&it.transmission.id) == evidence.transmission.as_ref();
+            let first = self.recent.values().rfind(is_it);
+            named.extend(first.map(|first| self.stood_for(CHECK_REPLY, first)));
+        }
+        self.withdraw(&named, voice, evidence, is_alarm(heard));
     }
 
     /// Undoes those proofs of `last` that `speech` takes back.
@@ -98,7 +106,8 @@ impl Watch {
         let takes_all = speech.heard.withdrawals().contains(&Withdrawal::Last);
         let named = named_in(&speech.heard, &Heard::no_speech());
         let said = last.heard.phrases().into_iter().chain(last.heard.suggestions());
-        let proofs: Vec<&str> = said.filter(|it| takes_all || named.contains(it)).collect();
+        let taken_back = said.filter(|it| takes_all || named.contains(it));
+        let proofs: Vec<&str> = taken_back.map(|it| self.stood_for(it, last)).collect();
         let has_alerted = has_alerted || is_alarm(&speech.heard);
         self.withdraw(&proofs, &self.voice_of(last, None), &speech.evidence(), has_alerted);
         self.withdraw_release_in(last, &proofs, speech);
@@ -145,7 +154,8 @@ impl Watch {
             }
         };
         let earlier = self.recent.range(Moment::start_of(speech.moment.at - SOON)..speech.moment);
-        earlier.rev().filter(|it| !it.heard.is_only_manners()).find(is_theirs)
+        let matters = |it: &&Speech| !it.heard.is_only_manners() || self.has_cleared_by_answer(it);
+        earlier.rev().filter(matters).find(is_theirs)
     }
 }
 
