@@ -41,6 +41,7 @@ pub struct Model(Arc<Loaded>);
 
 struct Loaded {
     path: PathBuf,
+    identity: String,
     stock: Arc<Network>,
     tuned: Option<Arc<Network>>,
 }
@@ -91,7 +92,9 @@ impl Model {
         name_or_path: &str,
         progress: &(dyn Fn(Progress) + Sync),
     ) -> Result<Self, ModelError> {
-        let Weights { path, stock, tuned } = models::load(name_or_path, progress)?;
+        let weights = models::load(name_or_path, progress)?;
+        let identity = weights.identity(name_or_path);
+        let Weights { path, stock, tuned, .. } = weights;
         // Without a logging feature, this silences whisper.cpp.
         whisper_rs::install_logging_hooks();
         let load = |weights, is_tuned| {
@@ -102,11 +105,16 @@ impl Model {
         };
         let (stock, tuned) =
             (load(stock, false)?, tuned.map(|weights| load(weights, true)).transpose()?);
-        Ok(Self(Arc::new(Loaded { path, stock, tuned })))
+        Ok(Self(Arc::new(Loaded { path, identity, stock, tuned })))
     }
 
     pub fn path(&self) -> &Path {
         &self.0.path
+    }
+
+    /// Its name and the start of its adapter's or file's SHA-256, such as `radio@1a2b3c4d`.
+    pub fn identity(&self) -> &str {
+        &self.0.identity
     }
 }
 

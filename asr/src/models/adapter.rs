@@ -3,6 +3,7 @@
 use super::ggml::from_halves;
 use super::invalid;
 use safetensors::{Dtype, SafeTensors};
+use sha2::{Digest, Sha256};
 use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read};
@@ -12,7 +13,10 @@ const LARGEST_MB: u64 = 64;
 
 /// For a stock tensor `NAME`, it holds either `NAME`, which is added to it, or the matrices
 /// `NAME.up` and `NAME.down`, whose product is.
-pub(super) struct Adapter(HashMap<String, Change>);
+pub(super) struct Adapter {
+    changes: HashMap<String, Change>,
+    pub sha256: String,
+}
 
 struct Change {
     rows: usize,
@@ -41,13 +45,14 @@ impl Adapter {
                 Change { rows: tensor.shape().first().map_or(0, |&rows| rows), values },
             ))
         });
-        changes.collect::<io::Result<_>>().map(Self)
+        let changes = changes.collect::<io::Result<_>>()?;
+        Ok(Self { changes, sha256: hex::encode(Sha256::digest(bytes)) })
     }
 
     /// Changes the stock tensor of that name. Every one but the embeddings has a change, so an
     /// adapter for another model, or half of one, is refused.
     pub fn add_to(&self, name: &str, weights: &mut [f32]) -> io::Result<()> {
-        let part = |ending: &str| self.0.get(&format!("{name}{ending}"));
+        let part = |ending: &str| self.changes.get(&format!("{name}{ending}"));
         match (part(""), part(".up"), part(".down")) {
             _ if name.contains("embedding") => {}
             (Some(whole), ..) if whole.values.len() == weights.len() => {
@@ -88,11 +93,12 @@ mod tests {
         let change = |name: &str, rows, values: &[f32]| {
             (name.into(), Change { rows, values: values.into() })
         };
-        let adapter = Adapter(HashMap::from([
+        let changes = HashMap::from([
             change("bias", 2, &[1.0, 2.0]),
             change("weight.up", 2, &[1.0, -2.0]),
             change("weight.down", 1, &[1.0, 2.0, 3.0]),
-        ]));
+        ]);
+        let adapter = Adapter { changes, sha256: String::new() };
         let (mut bias, mut weight) = ([10.0; 2], [10.0; 6]);
         adapter.add_to("bias", &mut bias).unwrap();
         adapter.add_to("weight", &mut weight).unwrap();

@@ -125,6 +125,8 @@ pub(crate) struct Weights {
     pub stock: Vec<u8>,
     /// The same with an adapter merged in, if there is one.
     pub tuned: Option<Vec<u8>>,
+    /// Of the adapter, or else of the ggml file.
+    sha256: String,
 }
 
 /// Loads a ggml file, an adapter's file, or a catalogued model, which is fetched if missing.
@@ -162,6 +164,13 @@ pub(crate) fn load(
 }
 
 impl Weights {
+    /// The name that it was opened by, without any folder, and the start of its SHA-256.
+    pub fn identity(&self, name_or_path: &str) -> String {
+        let file = || Path::new(name_or_path).file_stem().unwrap_or_default().to_string_lossy();
+        let name = named(name_or_path).map_or_else(|_| file(), |entry| (&entry.name).into());
+        format!("{name}@{}", &self.sha256[..8])
+    }
+
     fn read(
         path: PathBuf,
         entry: Option<&Entry>,
@@ -170,11 +179,10 @@ impl Weights {
         let read = |form: Form| {
             let mut source = Hashing::new(BufReader::with_capacity(1 << 20, File::open(&path)?));
             let weights = ggml::quantised(&mut source, form)?;
+            let sha256 = source.finish()?;
             match entry {
-                Some(entry) if source.finish()? != entry.sha256 => {
-                    Err(invalid("its SHA-256 is wrong"))
-                }
-                _ => Ok(weights),
+                Some(entry) if sha256 != entry.sha256 => Err(invalid("its SHA-256 is wrong")),
+                _ => Ok((weights, sha256)),
             }
         };
         let both = std::thread::scope(|scope| {
@@ -188,7 +196,10 @@ impl Weights {
             ))
         });
         match (both, entry) {
-            (Ok((stock, tuned)), _) => Ok(Self { path, stock, tuned }),
+            (Ok(((stock, sha256), tuned)), _) => {
+                let sha256 = adapter.map_or(sha256, |adapter| adapter.sha256.clone());
+                Ok(Self { path, stock, tuned: tuned.map(|(weights, _)| weights), sha256 })
+            }
             (Err(error), None) => Err(ModelError::Unusable { path, problem: told(&error) }),
             (Err(error), Some(entry)) => Err(ModelError::Damaged {
                 path,
