@@ -40,13 +40,7 @@ impl Watch {
         self.tell_crew(unit, Input::Due(due), None);
     }
 
-    /// A status that the crew gave by voice.
-    pub(crate) fn hear_status(&mut self, unit: &str, status: Status, at: Timestamp, id: &str) {
-        let origin = Origin { source: Source::Radio, at, transmission: Some(id), by: None };
-        self.set_status(unit, &status.into(), origin);
-    }
-
-    pub(crate) fn set_status(&mut self, unit: &str, given: &StatusReport, origin: Origin) {
+    pub(crate) fn drive_status(&mut self, unit: &str, given: &StatusReport, origin: Origin) {
         if origin.source == Source::Cad && !self.counters().has_statuses {
             self.counters_mut().has_statuses = true;
         }
@@ -57,7 +51,7 @@ impl Watch {
             at: origin.at,
             incident: given.incident.as_deref(),
             plan: self.plan_of(given.incident.as_deref()),
-            location: given.location.as_deref(),
+            location: given.place.location.as_deref(),
             last_known: last_known.as_deref(),
         };
         self.drive(unit, Input::Status(report), origin.by, Occasion::Status(given, origin));

@@ -1,11 +1,9 @@
 //! What CAD and the ECO can tell the watch about one unit.
 
 use crate::alerts::Raise;
-use crate::checks::Origin;
 use crate::crew::{Clearance, Crew, Deferring, Input, MOST_CREWS};
-use crate::message::UnitCommand;
+use crate::message::{Place, UnitCommand};
 use crate::radio::Question;
-use crate::words::{Source, Word};
 use crate::{CadMessage, Refusal, Watch, What};
 
 impl Watch {
@@ -19,25 +17,25 @@ impl Watch {
         if self.crews.len() >= MOST_CREWS && self.crews.get(unit).is_none() {
             return self.command_without_room(unit, command);
         }
+        let happened = message.time.and_then(|time| time.resolve(&self.time_zone, now));
+        // A message that was held up neither puts off a check nor clears a later one.
+        let start = happened.map_or(now, |happened| happened.start(now));
+        let spoken = happened.map_or(now, |happened| happened.spoken(now));
         match command {
             UnitCommand::Status(report) => {
-                let origin = Origin { source: Source::Cad, at: now, transmission: None, by };
-                self.set_status(unit, report, origin);
-            }
-            UnitCommand::MdtEmergency { location } => {
-                if let Some(location) = location {
-                    self.tell_crew(unit, Input::Located(location), by);
+                self.take_status(unit, report, happened, by);
+                if report.is_emergency {
+                    self.press_mdt_button(unit, &report.place, by);
                 }
-                self.raise(Raise::new("mdt_button", Some(unit)));
-                self.tell_crew(unit, Input::Emergency { at: now }, by);
             }
+            UnitCommand::MdtEmergency(place) => self.press_mdt_button(unit, place, by),
             UnitCommand::MdtMessage(text) => self.read_mdt(unit, text),
             UnitCommand::Defer { reason, supervisor, lasting, incident } => {
-                let ground = self.profiles.deferrals.allow(reason.word(), supervisor.as_deref())?;
+                let ground = self.profiles.deferrals.allow(reason, supervisor.as_deref())?;
                 let deferring = Deferring {
                     reason: ground.reason,
                     own_name: ground.own_name(),
-                    until: lasting.map(|lasting| now + lasting),
+                    until: lasting.map(|lasting| start + lasting),
                     supervisor: supervisor.as_deref(),
                     incident: incident.as_deref(),
                 };
@@ -48,10 +46,14 @@ impl Watch {
             }
             UnitCommand::Resume => self.request(unit, Input::Resume, by)?,
             UnitCommand::OutOfRange(lasting) => {
-                self.request(unit, Input::OutOfRange { back: now + *lasting }, by)?;
+                self.request(unit, Input::OutOfRange { back: start + *lasting }, by)?;
             }
             UnitCommand::ExtraCheck(after) => {
-                self.request(unit, Input::ExtraCheck { due: now + after.unwrap_or_default() }, by)?;
+                self.request(
+                    unit,
+                    Input::ExtraCheck { due: start + after.unwrap_or_default() },
+                    by,
+                )?;
             }
             UnitCommand::CancelExtraCheck => {
                 self.request(unit, Input::CancelExtraCheck, Some(message.person()?))?;
@@ -62,11 +64,12 @@ impl Watch {
             }
             UnitCommand::Code15(how) => {
                 let name = message.person()?;
-                let moment = self.moment(now);
+                let moment = self.moment(spoken);
                 self.mark_answered(unit, moment);
-                self.confirm(unit, now, &Clearance::Person(*how, name), None);
+                self.confirm(unit, spoken, &Clearance::Person(*how, name), None);
             }
-            UnitCommand::Code200 => {
+            UnitCommand::Code200(place) => {
+                self.locate(unit, place, by);
                 let mut raise = Raise::new("declared", Some(unit));
                 raise.remark = by.map(|by| format!("Recorded by {by}."));
                 self.raise_in_place_of_check(raise, Some(now));
@@ -78,6 +81,12 @@ impl Watch {
             }
         }
         Ok(())
+    }
+
+    fn press_mdt_button(&mut self, unit: &str, place: &Place, by: Option<&str>) {
+        self.locate(unit, place, by);
+        self.raise(Raise::new("mdt_button", Some(unit)));
+        self.tell_crew(unit, Input::Emergency { at: self.now }, by);
     }
 
     fn request(&mut self, unit: &str, input: Input, by: Option<&str>) -> Result<(), Refusal> {
@@ -92,8 +101,9 @@ impl Watch {
     /// An emergency alerts even when there is no room for one more unit's timers.
     fn command_without_room(&mut self, unit: &str, command: &UnitCommand) -> Result<(), Refusal> {
         let rule = match command {
-            UnitCommand::MdtEmergency { .. } => "mdt_button",
-            UnitCommand::Code200 => "declared",
+            UnitCommand::MdtEmergency(_) => "mdt_button",
+            UnitCommand::Status(report) if report.is_emergency => "mdt_button",
+            UnitCommand::Code200(_) => "declared",
             _ => {
                 let problem = format!("would be one too many: {MOST_CREWS} units are on watch");
                 return Err(Refusal::conflict("unit", problem));

@@ -153,6 +153,15 @@ pub enum What {
         source: Source,
         by: Option<String>,
     },
+    /// A status that came after a later one, and changed nothing.
+    #[non_exhaustive]
+    UnitStatusDropped {
+        status: Status,
+        happened_at: Timestamp,
+        latest: Status,
+        latest_at: Timestamp,
+        by: Option<String>,
+    },
     #[non_exhaustive]
     SuggestionMade {
         suggestion: u64,

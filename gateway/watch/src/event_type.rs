@@ -53,6 +53,7 @@ event_types! {
     CommentAdded = "comment.added",
     UnitStatusChanged = "unit.status_changed",
     UnitStatusNoted = "unit.status_noted",
+    UnitStatusDropped = "unit.status_dropped",
     SuggestionMade = "suggestion.made",
     RadioChecked = "radio.checked",
     RosterChanged = "roster.changed",

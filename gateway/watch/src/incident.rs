@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::crew::{Crew, Input, Plan};
+use crate::message::Place;
 use crate::message::fields::Fields;
 use crate::profiles::{BUILTIN, Facts, GivenOrder, Hold, Owner, Standing, read_facts};
 use crate::table::Record;
 use crate::words::{Scene, Status};
-use crate::{Refusal, Settings, Watch};
+use crate::{Position, Refusal, Settings, Watch};
 
 pub(crate) const MOST_INCIDENTS: usize = 50_000;
 /// How long an incident with no units is remembered. Transfers are booked days ahead.
@@ -27,12 +28,28 @@ pub(crate) struct FactUpdate {
     of: Owner,
     builtin: Facts,
     others: Value,
+    position: Option<Position>,
 }
 
 impl FactUpdate {
     pub fn read(fields: &mut Fields, of: Owner) -> Result<Self, Refusal> {
-        let builtin = read_facts(fields, &BUILTIN, of)?;
-        Ok(Self { of, builtin, others: fields.unread_values() })
+        let mut builtin = read_facts(fields, &BUILTIN, of)?;
+        let mut position = None;
+        if of == Owner::Incident {
+            let place = Place::read_beside(fields, builtin.contains_key("location"));
+            builtin.extend(place.location.map(|location| ("location".into(), location.into())));
+            position = place.position;
+        }
+        // A person's answer to one question must not be lost without a word.
+        if let [only] = fields.malformed()
+            && builtin.is_empty()
+            && position.is_none()
+            && only.field != "location"
+            && BUILTIN.contains_key(&only.field)
+        {
+            return Err(only.clone());
+        }
+        Ok(Self { of, builtin, others: fields.unread_values(), position })
     }
 }
 
@@ -49,7 +66,8 @@ pub(crate) struct Incident {
     pub reached: bool,
     /// When it got its present determinant.
     pub coded_at: Option<Timestamp>,
-    updated: Timestamp,
+    pub updated: Timestamp,
+    pub position: Option<Position>,
     pub standing: Vec<Standing>,
     /// Orders that cannot be judged until a question is answered.
     pub orders: Vec<GivenOrder>,
@@ -178,6 +196,9 @@ impl Watch {
         let incident = self.incident_mut(id);
         let has_new_kind =
             facts.get("kind").is_some_and(|it| incident.facts.get("kind") != Some(it));
+        let has_moved = (facts.get("location").zip(incident.facts.get("location")))
+            .is_some_and(|(new, old)| new != old);
+        incident.position = update.position.or(incident.position.filter(|_| !has_moved));
         incident.announced = true;
         incident.note_hazards(&facts, now);
         if facts

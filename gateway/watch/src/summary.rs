@@ -78,6 +78,12 @@ impl Event {
                 let incident = self.incident.as_deref().unwrap_or("an earlier call");
                 format!("{} for {incident}, which is not its present call", spaced(status.word()))
             }
+            What::UnitStatusDropped { status, latest, .. } => {
+                let (status, latest) = (spaced(status.word()), spaced(latest.word()));
+                format!(
+                    "{status} came late from CAD, and was dropped: the unit has been {latest} since"
+                )
+            }
             What::SuggestionMade { text, .. } => {
                 format!("{text}; nothing changes until a person accepts this")
             }

@@ -44,7 +44,7 @@ pub struct Watch {
     pub(crate) recent: Table<Speech>,
     pub(crate) pending: Table<Pending>,
     pub(crate) roster_changes: Table<RosterChange>,
-    events: VecDeque<Event>,
+    pub(crate) events: VecDeque<Event>,
 }
 
 enum Timer {
@@ -106,6 +106,7 @@ impl Watch {
             }
             Command::RosterUnit(unit) => self.change_roster(&unit.name, Some(unit), by),
             Command::RosterRemove(unit) => self.change_roster(unit, None, by),
+            Command::Nothing(_) => Ok(()),
         };
         self.handle_timeout(now);
         outcome
@@ -120,6 +121,9 @@ impl Watch {
     /// Fires every timer up to `now`, in order, each at its own time.
     pub fn handle_timeout(&mut self, now: Timestamp) {
         let now = now.max(self.now);
+        if self.plans_are_stale {
+            self.leave_the_future(now);
+        }
         self.settle();
         while let Some((due, timer)) = self.next_timer(now) {
             self.now = self.now.max(due);

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::table::Record;
 use crate::words::{Detail, Severity};
-use crate::{AlertName, Settings};
+use crate::{AlertName, Position, Settings};
 
 /// An open alert, as the board shows it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -81,6 +81,8 @@ pub(crate) struct Alert {
     pub unheeded_since: Timestamp,
     /// When its cause was last seen, counting the repeats that were folded into it.
     pub last_at: Timestamp,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub position: Option<Position>,
 }
 
 impl Alert {

@@ -148,7 +148,17 @@ impl Watch {
             can_overrule: rule.doubtful,
             can_close: !rule.must_act,
         };
-        Alert { rule: raise.rule.into(), view, unheeded_since: self.now, last_at: self.now }
+        let position = match crew {
+            Some(crew) if crew.whereabouts() == incident => self.position_of(crew.unit()),
+            _ => facts.and_then(|incident| incident.position),
+        };
+        Alert {
+            rule: raise.rule.into(),
+            view,
+            unheeded_since: self.now,
+            last_at: self.now,
+            position,
+        }
     }
 
     fn make_room(&mut self) {
@@ -237,15 +247,22 @@ impl Watch {
         }
         let incident = self.crews.get(unit).and_then(Crew::whereabouts).map(String::from);
         let phone = incident.as_ref().and_then(|id| self.incidents.get(id)?.text("phone"));
-        let Some(location) = self.location_of(unit) else { return };
-        let stale = self.open_alerts(Some(unit)).map(|alert| &alert.view).filter(|view| {
+        let (location, position) = (self.location_of(unit), self.position_of(unit));
+        let place = match (&location, position) {
+            (Some(location), Some(position)) => format!("{location} ({position})"),
+            (Some(location), None) => location.clone(),
+            (None, Some(position)) => position.to_string(),
+            (None, None) => return,
+        };
+        let stale = self.open_alerts(Some(unit)).filter(|Alert { view, position: old, .. }| {
             view.incident == incident
-                && (view.location.as_ref() != Some(&location) || view.phone != phone)
+                && (view.location != location || view.phone != phone || *old != position)
         });
-        for id in stale.map(|view| view.alert).collect::<Vec<_>>() {
+        for id in stale.map(|alert| alert.view.alert).collect::<Vec<_>>() {
             let Some(alert) = self.alerts.get_mut(&id) else { continue };
-            (alert.view.location, alert.view.phone) = (Some(location.clone()), phone.clone());
-            self.emit_update(id, GATEWAY, None, format!("Last known location: {location}"));
+            (alert.view.location, alert.view.phone) = (location.clone(), phone.clone());
+            alert.position = position;
+            self.emit_update(id, GATEWAY, None, format!("Last known location: {place}"));
         }
     }
 }

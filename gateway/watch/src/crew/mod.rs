@@ -14,6 +14,7 @@ mod merge;
 mod owed;
 mod queries;
 mod timers;
+mod track;
 mod transition;
 mod turn;
 pub(crate) mod version_1;
@@ -31,6 +32,8 @@ use departure::Departure;
 pub(crate) use key::UnitKey;
 use owed::Owed;
 use timers::Timers;
+pub(crate) use track::Seen;
+use track::Track;
 
 /// Well above the largest roster.
 pub(crate) const MOST_CREWS: usize = 50_000;
@@ -49,6 +52,8 @@ pub(crate) struct Crew {
     last_code_15: Option<Timestamp>,
     last_asked: Option<Timestamp>,
     last_input: Timestamp,
+    #[serde(default)]
+    track: Track,
 }
 
 pub(crate) enum Input<'a> {

@@ -75,7 +75,7 @@ impl SavedCrew {
         }
         let last_asked = owed.check().and_then(|check| check.asks.iter().copied().max());
         let (unit, last_code_15) = (self.unit, self.last_code_15);
-        Crew { unit, calls, timers, owed, departure: None, last_code_15, last_asked, last_input }
+        Crew { unit, calls, timers, owed, last_code_15, last_asked, last_input, ..Crew::default() }
     }
 
     fn calls(&self, plan: Plan, last_report: Timestamp) -> Calls {

@@ -19,13 +19,14 @@ pub(crate) type Reader<T> = fn(&Value) -> Result<T, String>;
 pub(crate) struct Fields<'a> {
     object: &'a Map<String, Value>,
     read: Vec<&'a str>,
+    malformed: Vec<Refusal>,
 }
 
 impl<'a> Fields<'a> {
     pub fn of(message: &'a Value) -> Result<Self, Refusal> {
         let problem = "is missing: a message is a JSON object";
         let object = message.as_object().ok_or_else(|| Refusal::invalid("type", problem))?;
-        Ok(Self { object, read: Vec::new() })
+        Ok(Self { object, read: Vec::new(), malformed: Vec::new() })
     }
 
     pub fn raw(&mut self, field: &str) -> Option<&'a Value> {
@@ -35,24 +36,37 @@ impl<'a> Fields<'a> {
     }
 
     /// Null and blank text count as absent: many CAD systems send every field that they have.
+    pub fn given(&mut self, field: &str) -> Option<&'a Value> {
+        self.raw(field).filter(|value| !is_blank(value))
+    }
+
+    /// For a field without which the message would do something else than was meant.
     pub fn optional<T>(&mut self, field: &str, read: Reader<T>) -> Result<Option<T>, Refusal> {
-        let value = self.raw(field).filter(|value| !is_blank(value));
-        value.map(read).transpose().map_err(|problem| Refusal::invalid(field, problem))
+        self.given(field).map(read).transpose().map_err(|problem| Refusal::invalid(field, problem))
     }
 
     pub fn required<T>(&mut self, field: &str, read: Reader<T>) -> Result<T, Refusal> {
         self.optional(field, read)?.ok_or_else(|| Refusal::invalid(field, "is missing"))
     }
 
-    /// For the trimmings of an emergency or a status, which must never be why it is refused. A
-    /// malformed one is left unread, so that the sender is told of it.
+    /// For trimmings, which must never be why a message is refused.
     pub fn if_valid<T>(
         &mut self,
         field: &str,
         read: impl FnOnce(&Value) -> Result<T, String>,
     ) -> Option<T> {
-        let value = self.raw(field).filter(|value| !is_blank(value))?;
-        read(value).inspect_err(|_| _ = self.read.pop()).ok()
+        self.malformed.retain(|earlier| earlier.field != field);
+        let value = self.given(field)?;
+        read(value).map_err(|problem| self.set_aside(field, problem)).ok()
+    }
+
+    /// The message is taken without this field, and its sender is told why.
+    pub fn set_aside(&mut self, field: &str, problem: String) {
+        self.malformed.push(Refusal::invalid(field, problem));
+    }
+
+    pub fn malformed(&self) -> &[Refusal] {
+        &self.malformed
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'a String> + use<'a> {
@@ -65,9 +79,13 @@ impl<'a> Fields<'a> {
         unread.map(|(name, value)| (name.clone(), value.clone())).collect::<Map<_, _>>().into()
     }
 
-    pub fn unread(&self) -> Vec<String> {
-        let unread = self.object.keys().filter(|name| !self.read.contains(&name.as_str()));
-        unread.take(MOST_IGNORED).map(|name| name.chars().take(LONGEST_NAME).collect()).collect()
+    /// The names of the fields that are unread or malformed.
+    pub fn ignored(&self) -> Vec<String> {
+        let ignored = self.object.keys().filter(|name| {
+            !self.read.contains(&name.as_str())
+                || self.malformed.iter().any(|it| it.field == **name)
+        });
+        ignored.take(MOST_IGNORED).map(|name| name.chars().take(LONGEST_NAME).collect()).collect()
     }
 }
 
@@ -107,7 +125,8 @@ pub(crate) fn number(value: &Value) -> Result<f64, String> {
 }
 
 pub(crate) fn count(value: &Value) -> Result<u64, String> {
-    let count = value.as_u64().or_else(|| value.as_str()?.trim().parse().ok());
+    let whole = || number(value).ok().filter(|number| number.fract() == 0.0).map(|it| it as u64);
+    let count = value.as_u64().or_else(|| value.as_str()?.trim().parse().ok()).or_else(whole);
     count.ok_or_else(|| "must be a whole number, 0 or more".into())
 }
 
@@ -121,7 +140,11 @@ pub(crate) fn minutes(value: &Value) -> Result<SignedDuration, String> {
 }
 
 pub(crate) fn yes_no(value: &Value) -> Result<bool, String> {
-    value.as_bool().ok_or_else(|| "must be true or false".into())
+    match &*value.as_str().map_or_else(|| value.to_string(), |text| text.trim().to_lowercase()) {
+        "true" | "t" | "yes" | "y" | "on" | "1" => Ok(true),
+        "false" | "f" | "no" | "n" | "off" | "0" => Ok(false),
+        _ => Err("must be true or false, Y or N, or 1 or 0".into()),
+    }
 }
 
 /// A list, or one item standing alone.
@@ -143,8 +166,14 @@ pub(crate) fn plain(text: &str) -> String {
     text.trim().to_lowercase().replace([' ', '-'], "_")
 }
 
+/// "On Scene", "ON_SCENE" and "OnScene" are all `onscene`. Other marks stay: "clear?" is not "clear".
+pub(crate) fn squashed(text: &str) -> String {
+    let is_gap = |letter: char| letter.is_whitespace() || matches!(letter, '_' | '-' | '.');
+    text.to_lowercase().replace(is_gap, "")
+}
+
 pub(crate) fn word<W: Word>(value: &Value) -> Result<W, String> {
-    let given = id(value).map(|text| plain(&text).replace('_', "")).unwrap_or_default();
+    let given = id(value).map(|text| squashed(&text)).unwrap_or_default();
     let found = W::ALL
         .iter()
         .find(|each| each.word().bytes().filter(|&byte| byte != b'_').eq(given.bytes()));

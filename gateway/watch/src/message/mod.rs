@@ -1,6 +1,11 @@
 //! Messages from CAD and from people at the console. `docs/events.md` lists them.
 
+mod dialect;
 pub(crate) mod fields;
+mod place;
+mod schema;
+mod time;
+mod wordings;
 
 use std::collections::BTreeMap;
 
@@ -11,8 +16,15 @@ use serde_json::Value;
 use crate::Refusal;
 use crate::incident::FactUpdate;
 use crate::profiles::{self, BUILTIN, Facts, Owner, ProfileCommand, valid_facts};
-use crate::words::{DeferralReason, Detail, How, Ruling, Status, Word};
-use fields::{Fields, count, id, list, minutes, name, one_of, plain, text, word};
+use crate::words::{Detail, How, Ruling, Status, Word};
+pub use dialect::Dialect;
+use fields::{
+    Fields, count, id, is_blank, list, minutes, name, one_of, plain, squashed, text, word, yes_no,
+};
+pub(crate) use place::Place;
+pub use place::Position;
+use time::Stamp;
+pub(crate) use time::{CLOCK_SLACK, Happened};
 
 /// A well-formed message. Whether the procedure allows it is for [`Watch::handle_cad`] to say.
 ///
@@ -24,6 +36,8 @@ pub struct CadMessage {
     /// Fields that are not built in, or were malformed and could be done without.
     pub ignored: Vec<String>,
     pub(crate) command: Command,
+    pub(crate) time: Option<Stamp>,
+    malformed: Vec<Refusal>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,21 +46,24 @@ pub(crate) enum Command {
     CloseIncident(String),
     Unit(String, UnitCommand),
     Alert(u64, AlertCommand),
-    Suggestion { number: u64, accept: bool },
+    Suggestion {
+        number: u64,
+        accept: bool,
+    },
     RosterUnit(Unit),
     RosterRemove(String),
     Profile(ProfileCommand),
+    /// With the reason why it asks for nothing.
+    Nothing(&'static str),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum UnitCommand {
     Status(StatusReport),
-    MdtEmergency {
-        location: Option<String>,
-    },
+    MdtEmergency(Place),
     MdtMessage(String),
     Defer {
-        reason: DeferralReason,
+        reason: String,
         supervisor: Option<String>,
         lasting: Option<SignedDuration>,
         incident: Option<String>,
@@ -57,7 +74,7 @@ pub(crate) enum UnitCommand {
     CancelExtraCheck,
     UnitContact,
     Code15(How),
-    Code200,
+    Code200(Place),
     RadioCheck,
 }
 
@@ -65,14 +82,17 @@ pub(crate) enum UnitCommand {
 pub(crate) struct StatusReport {
     pub status: Status,
     pub incident: Option<String>,
-    pub location: Option<String>,
+    pub place: Place,
     pub area: Option<String>,
     pub facts: Facts,
+    /// The emergency button is pressed as well.
+    pub is_emergency: bool,
 }
 
 impl From<Status> for StatusReport {
     fn from(status: Status) -> Self {
-        Self { status, incident: None, location: None, area: None, facts: Facts::new() }
+        let (place, facts) = (Place::default(), Facts::new());
+        Self { status, incident: None, place, area: None, facts, is_emergency: false }
     }
 }
 
@@ -89,17 +109,11 @@ pub(crate) type Parser = fn(&mut Fields) -> Result<Command, Refusal>;
 
 const TYPES: &[(&str, Parser)] = &[
     ("incident", |fields| {
-        Ok(Command::Incident(
-            fields.required("id", id)?,
-            FactUpdate::read(fields, Owner::Incident)?,
-        ))
+        Ok(Command::Incident(incident_id(fields)?, FactUpdate::read(fields, Owner::Incident)?))
     }),
-    ("close_incident", |fields| fields.required("id", id).map(Command::CloseIncident)),
+    ("close_incident", |fields| incident_id(fields).map(Command::CloseIncident)),
     ("unit_status", |fields| for_unit(fields, status)),
-    ("mdt_emergency", |fields| {
-        let location = fields.if_valid("location", text);
-        for_unit(fields, |_| Ok(UnitCommand::MdtEmergency { location }))
-    }),
+    ("mdt_emergency", |fields| for_unit(fields, emergency)),
     ("mdt_message", |fields| {
         for_unit(fields, |fields| fields.required("text", text).map(UnitCommand::MdtMessage))
     }),
@@ -109,12 +123,12 @@ const TYPES: &[(&str, Parser)] = &[
         for_unit(fields, |fields| fields.required("minutes", minutes).map(UnitCommand::OutOfRange))
     }),
     ("extra_check", |fields| {
-        for_unit(fields, |fields| fields.optional("minutes", minutes).map(UnitCommand::ExtraCheck))
+        for_unit(fields, |fields| Ok(UnitCommand::ExtraCheck(fields.if_valid("minutes", minutes))))
     }),
     ("cancel_extra_check", |fields| for_unit(fields, |_| Ok(UnitCommand::CancelExtraCheck))),
     ("unit_contact", |fields| for_unit(fields, |_| Ok(UnitCommand::UnitContact))),
     ("code_15", |fields| for_unit(fields, code_15)),
-    ("code_200", |fields| for_unit(fields, |_| Ok(UnitCommand::Code200))),
+    ("code_200", |fields| for_unit(fields, |fields| Ok(UnitCommand::Code200(Place::read(fields))))),
     ("radio_check", |fields| for_unit(fields, |_| Ok(UnitCommand::RadioCheck))),
     ("acknowledge", |fields| for_alert(fields, |_| Ok(AlertCommand::Acknowledge))),
     ("alert_action", |fields| {
@@ -131,40 +145,52 @@ const TYPES: &[(&str, Parser)] = &[
     ("dismiss_suggestion", |fields| for_suggestion(fields, false)),
     ("roster_unit", roster_unit),
     ("roster_remove", |fields| fields.required("unit", id).map(Command::RosterRemove)),
+    ("heartbeat", |_| Ok(Command::Nothing("a heartbeat only shows that the link is alive"))),
 ];
 
 impl CadMessage {
     pub fn from_json(message: &Value) -> Result<Self, Refusal> {
         let mut fields = Fields::of(message)?;
         let given = fields.required("type", name)?;
-        let Some((_, parse)) =
-            TYPES.iter().chain(profiles::TYPES).find(|(known, _)| *known == given)
-        else {
+        let known = || TYPES.iter().chain(profiles::TYPES);
+        let reworded = || known().find(|(known, _)| squashed(known) == squashed(&given));
+        let Some((_, parse)) = known().find(|(known, _)| *known == given).or_else(reworded) else {
             let problem = format!("is {given:?}, but {}", one_of(&Self::types()));
             return Err(Refusal::invalid("type", problem));
         };
         let command = parse(&mut fields)?;
         let by = match command {
-            Command::Unit(
-                _,
-                UnitCommand::MdtEmergency { .. }
-                | UnitCommand::Code200
-                | UnitCommand::Status(_)
-                | UnitCommand::MdtMessage(_)
-                | UnitCommand::UnitContact,
-            ) => fields.if_valid("by", id),
-            _ => fields.optional("by", id)?,
+            Command::Unit(_, UnitCommand::Code15(_) | UnitCommand::CancelExtraCheck)
+            | Command::Alert(..)
+            | Command::Suggestion { .. } => fields.optional("by", id)?,
+            _ => fields.if_valid("by", id),
         };
+        let time = fields.if_valid("time", Stamp::read);
         // Idempotency is the sender's and the service's affair.
         fields.raw("key");
         fields.raw("idempotency_key");
-        Ok(Self { by, ignored: fields.unread(), command })
+        let malformed = fields.malformed().to_vec();
+        Ok(Self { by, ignored: fields.ignored(), command, time, malformed })
+    }
+
+    fn of(command: Command) -> Self {
+        Self { by: None, ignored: Vec::new(), command, time: None, malformed: Vec::new() }
+    }
+
+    /// What is wrong with each optional field that the message is taken without.
+    pub fn malformed(&self) -> &[Refusal] {
+        &self.malformed
     }
 
     /// Whether it is an emergency, or a crew's own words, which may be one.
     pub fn may_call_for_help(&self) -> bool {
-        use UnitCommand::{Code200, MdtEmergency, MdtMessage};
-        matches!(self.command, Command::Unit(_, MdtEmergency { .. } | Code200 | MdtMessage(_)))
+        use UnitCommand::{Code200, MdtEmergency, MdtMessage, Status};
+        match &self.command {
+            Command::Unit(_, Status(report)) => report.is_emergency,
+            command => {
+                matches!(command, Command::Unit(_, MdtEmergency(_) | Code200(_) | MdtMessage(_)))
+            }
+        }
     }
 
     /// Every value of `type`.
@@ -199,37 +225,63 @@ fn for_suggestion(fields: &mut Fields, accept: bool) -> Result<Command, Refusal>
 
 /// A refused arrival would be a crew with no timer, so whatever can be done without is let go.
 fn status(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
-    let status: Status = fields.required("status", word)?;
+    let is_emergency = fields.raw("emergency_button").is_some_and(is_pressed);
+    if fields.raw("status").is_some_and(wordings::is_emergency) {
+        return emergency(fields);
+    }
+    match status_report(fields, is_emergency) {
+        Err(refusal) if is_emergency => {
+            fields.set_aside(&refusal.field, refusal.problem);
+            emergency(fields)
+        }
+        report => report.map(UnitCommand::Status),
+    }
+}
+
+fn status_report(fields: &mut Fields, is_emergency: bool) -> Result<StatusReport, Refusal> {
+    let status = fields.required("status", wordings::status)?;
     // Without its incident, a status would stop the checks of whichever call the crew is on.
     let incident = if status.is_leaving() {
         fields.optional("incident", id)?
     } else {
         fields.if_valid("incident", id)
     };
-    Ok(UnitCommand::Status(StatusReport {
+    Ok(StatusReport {
         status,
         incident,
-        location: fields.if_valid("location", text),
+        place: Place::read(fields),
         area: fields.if_valid("area", id),
         facts: valid_facts(fields, &BUILTIN, Owner::Unit),
-    }))
+        is_emergency,
+    })
+}
+
+fn emergency(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
+    Ok(UnitCommand::MdtEmergency(Place::read(fields)))
+}
+
+/// Whatever is not plainly "no" counts.
+fn is_pressed(button: &Value) -> bool {
+    !is_blank(button) && yes_no(button) != Ok(false)
+}
+
+/// An incident's own messages may name it as a status does.
+fn incident_id(fields: &mut Fields) -> Result<String, Refusal> {
+    match fields.optional("id", id)? {
+        Some(given) => Ok(given),
+        None => {
+            fields.optional("incident", id)?.ok_or_else(|| Refusal::invalid("id", "is missing"))
+        }
+    }
 }
 
 fn defer(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
-    let reason = fields.required("reason", |value| match value.as_str().map(plain).as_deref() {
-        // The policy's own short forms.
-        Some("peolc" | "palliative") => Ok(DeferralReason::PalliativeCare),
-        Some("correctional") => Ok(DeferralReason::CorrectionalInstitution),
-        _ => word(value),
-    })?;
-    let supervisor = fields.optional("supervisor", name)?;
-    if reason == DeferralReason::UniqueCircumstances && supervisor.is_none() {
-        let problem = "is missing: unique circumstances need the on-duty supervisor's permission";
-        return Err(Refusal::invalid("supervisor", problem));
-    }
-    let (lasting, incident) =
-        (fields.optional("minutes", minutes)?, fields.optional("incident", id)?);
-    Ok(UnitCommand::Defer { reason, supervisor, lasting, incident })
+    Ok(UnitCommand::Defer {
+        reason: fields.required("reason", id)?,
+        supervisor: fields.optional("supervisor", name)?,
+        lasting: fields.optional("minutes", minutes)?,
+        incident: fields.optional("incident", id)?,
+    })
 }
 
 fn code_15(fields: &mut Fields) -> Result<UnitCommand, Refusal> {

@@ -39,6 +39,12 @@ pub(crate) struct Holding {
     pub announcement: Finding,
 }
 
+impl Area {
+    pub fn counts(&self, unit: &str) -> bool {
+        self.units.contains_key(unit)
+    }
+}
+
 impl Record for Area {
     const KIND: &'static str = "area";
     type Key = String;
@@ -60,7 +66,7 @@ impl Watch {
         plain(self.trigger_of(given).map_or(given, |(name, _)| name))
     }
 
-    pub(super) fn area(&self, given: &str) -> Option<&Area> {
+    pub(crate) fn area(&self, given: &str) -> Option<&Area> {
         self.areas.get(&self.area_key(given))
     }
 

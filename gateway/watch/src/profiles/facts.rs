@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::message::fields::{Fields, id, is_blank, list, number, one_of, plain, text, yes_no};
+use crate::message::fields::{Fields, id, list, number, one_of, plain, text, yes_no};
 use crate::summary::spaced;
 use crate::words::InputKind;
 use crate::{Input, Refusal};
@@ -82,7 +82,12 @@ impl Fact {
     }
 }
 
-/// Reads whichever of the vocabulary's facts the message has.
+/// Without one of these, a crew could go unchecked or walk into danger, with nobody told.
+const SAFETY_FACTS: [&str; 6] =
+    ["kind", "travel_minutes", "violent_history", "in_custody", "hazards", "supervisor_decision"];
+
+/// Reads whichever of the vocabulary's facts the message has. A malformed one is set aside, unless
+/// safety rests on it, as it may on any fact of a centre's own.
 pub(crate) fn read_facts(
     fields: &mut Fields,
     vocabulary: &Vocabulary,
@@ -91,7 +96,9 @@ pub(crate) fn read_facts(
     let mut facts = Facts::new();
     for name in fields.names() {
         let Some(fact) = vocabulary.get(name).filter(|fact| fact.of == of) else { continue };
-        if let Some(value) = fields.raw(name).filter(|value| !is_blank(value)) {
+        if BUILTIN.contains_key(name) && !SAFETY_FACTS.contains(&name.as_str()) {
+            facts.extend(fields.if_valid(name, |it| fact.read(it)).map(|it| (name.clone(), it)));
+        } else if let Some(value) = fields.given(name) {
             let value = fact.read(value).map_err(|problem| Refusal::invalid(name, problem))?;
             facts.insert(name.clone(), value);
         }
@@ -99,7 +106,7 @@ pub(crate) fn read_facts(
     Ok(facts)
 }
 
-/// The same, but a malformed fact is passed over.
+/// The same, but every malformed fact is set aside.
 pub(crate) fn valid_facts(fields: &mut Fields, vocabulary: &Vocabulary, of: Owner) -> Facts {
     let names = fields.names();
     let read = |name: &String| {

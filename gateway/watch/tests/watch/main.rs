@@ -3,6 +3,7 @@
 mod desk;
 
 mod alerts;
+mod cad_as_it_is;
 mod calls;
 mod danger;
 mod debts;

@@ -1,0 +1,125 @@
+//! A message's `time`: when what it reports happened, by the sender's clock.
+
+use jiff::civil::DateTime;
+use jiff::fmt::strtime::BrokenDownTime;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+/// How far two machines' clocks may differ, with the seconds that a sender rounds away.
+pub(crate) const CLOCK_SLACK: SignedDuration = SignedDuration::from_secs(5);
+/// Databases write 1970, 1900 or the year 1 for a time that they lack.
+const YEARS: std::ops::Range<i16> = 2000..3000;
+/// No Unix time in seconds is this large, and none in milliseconds this small.
+const LEAST_MILLISECONDS: f64 = 1e11;
+const DATES: [&str; 4] = ["%Y-%m-%d", "%Y/%m/%d", "%d-%b-%Y", "%d %b %Y"];
+const TIMES: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p"];
+const EXPECTED: &str = "must be RFC 3339, Unix seconds or milliseconds, or a local time such as \
+                        \"2026-03-01 14:05:09\"; for another form, set `time_format` in [cad]";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stamp {
+    Exact(Timestamp),
+    /// In the centre's time zone.
+    Local(DateTime),
+}
+
+/// The two instants that a stamp can mean. They differ only around a change of the clocks.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Happened {
+    pub earliest: Timestamp,
+    pub latest: Timestamp,
+}
+
+impl Stamp {
+    pub fn read(value: &Value) -> Result<Self, String> {
+        let stamp = match value {
+            Value::String(text) => Self::parse(text.trim()),
+            other => other.as_f64().and_then(Self::of_number),
+        };
+        let stamp = stamp.ok_or(EXPECTED)?;
+        let year = match stamp {
+            Self::Exact(time) => TimeZone::UTC.to_datetime(time).year(),
+            Self::Local(time) => time.year(),
+        };
+        YEARS.contains(&year).then_some(stamp).ok_or_else(|| format!("is in the year {year}"))
+    }
+
+    /// By a `strptime` pattern. An offset counts if the pattern has one.
+    pub fn with_format(format: &str, text: &str) -> Option<Self> {
+        let parts = BrokenDownTime::parse(format, text).ok()?;
+        parts.hour()?;
+        let local = || parts.to_datetime().ok().map(Self::Local);
+        parts.to_timestamp().ok().map(Self::Exact).or_else(local)
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        // .NET's JSON: /Date(1772366400000-0700)/, whose offset does not move the instant.
+        if let Some(rest) = text.strip_prefix("/Date(") {
+            return Self::of_number(rest.split(['+', '-', ')']).next()?.parse().ok()?);
+        }
+        if let Ok(number) = text.parse() {
+            return Self::of_number(number);
+        }
+        if let Ok(time) = text.parse() {
+            return Some(Self::Exact(time));
+        }
+        let formats = DATES.iter().flat_map(|date| {
+            TIMES.iter().flat_map(move |time| [" ", "T"].map(|gap| format!("{date}{gap}{time}")))
+        });
+        formats.into_iter().find_map(|format| {
+            Self::with_format(&format, text)
+                .or_else(|| Self::with_format(&format!("{format} %:z"), text))
+                .or_else(|| Self::with_format(&format!("{format} %z"), text))
+        })
+    }
+
+    fn of_number(number: f64) -> Option<Self> {
+        let milliseconds = if number < LEAST_MILLISECONDS { number * 1000.0 } else { number };
+        let time = Timestamp::from_millisecond(milliseconds.round() as i64);
+        time.ok().filter(|_| number.is_finite()).map(Self::Exact)
+    }
+
+    /// `None` if it lies in the future, and so says nothing.
+    pub fn resolve(self, zone: &TimeZone, now: Timestamp) -> Option<Happened> {
+        let (earliest, latest) = match self {
+            Self::Exact(time) => (time, time),
+            Self::Local(time) => {
+                let either = zone.to_ambiguous_timestamp(time);
+                (either.earlier().ok()?, either.later().ok()?)
+            }
+        };
+        let is_past = |time| time <= now + CLOCK_SLACK;
+        let latest = if is_past(latest) { latest } else { earliest };
+        is_past(earliest).then_some(Happened { earliest, latest })
+    }
+}
+
+impl std::fmt::Display for Stamp {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Exact(time) => time.fmt(formatter),
+            Self::Local(time) => time.fmt(formatter),
+        }
+    }
+}
+
+impl Happened {
+    pub fn at(time: Timestamp) -> Self {
+        Self { earliest: time, latest: time }
+    }
+
+    /// What timers count from. An older time has them fall due at once just the same.
+    pub fn start(self, now: Timestamp) -> Timestamp {
+        self.earliest.clamp(now - SignedDuration::from_hours(48), now)
+    }
+
+    /// When a Code 15 was given: now, unless the message was plainly held up.
+    pub fn spoken(self, now: Timestamp) -> Timestamp {
+        let start = self.start(now);
+        let has_only_minutes = start.as_second() % 60 == 0 && start.subsec_nanosecond() == 0;
+        let rounding = SignedDuration::from_mins(has_only_minutes.into());
+        if now < start + rounding + CLOCK_SLACK { now } else { start }
+    }
+}
