@@ -33,7 +33,7 @@ pub use names::Names;
 pub use phrases::{Phrasebook, PhrasebookError};
 pub use radio_id::{Notation, RadioId, RadioIdError};
 pub use reading::{Claim, ClaimKind, Reading, Support};
-pub use roster::{Level, Role, Roster, RosterError, Unit};
+pub use roster::{DRILL_UNIT, Level, Role, Roster, RosterError, Unit, WORKBOOK_THREAD};
 pub use text::{TextError, decode_text};
 pub use verdict::Verdict;
 pub use words::plain_words;

@@ -1,7 +1,14 @@
 //! The units on the channel: their call signs and their radios.
 
+mod cells;
+mod columns;
+mod delimited;
+mod headings;
+mod listing;
 mod radios;
-mod spreadsheet;
+mod remarks;
+mod sheet;
+mod workbook;
 
 use crate::words::{Word, words};
 use crate::{RadioId, TextError, numbers};
@@ -10,6 +17,13 @@ use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+use remarks::Remarks;
+use sheet::Sheet;
+pub use workbook::WORKBOOK_THREAD;
+
+/// The test unit of a drill. No roster may hold it, so whatever bears this name is a drill.
+pub const DRILL_UNIT: &str = "DRILL (test unit)";
 
 const MAX_UNITS: usize = 20_000;
 const MAX_BYTES: usize = 4 << 20;
@@ -74,35 +88,69 @@ struct Index {
     by_call_sign: HashMap<String, usize>,
     /// The keys of the first words of each call sign.
     beginnings: HashSet<String>,
+    remarks: Remarks,
 }
 
 impl Roster {
     /// Refuses a call sign or a radio ID that two units share.
     pub fn new(units: Vec<Unit>) -> Result<Self, RosterError> {
-        Self::indexed(units, |_| String::new())
+        Self::indexed(units, Remarks::default(), |_| String::new())
     }
 
     /// Reads CSV as a spreadsheet saves it.
     pub fn from_csv(bytes: &[u8]) -> Result<Self, RosterError> {
-        if bytes.len() > MAX_BYTES {
-            return Err(invalid(format!("a roster may be at most {} MiB", MAX_BYTES >> 20)));
-        }
-        let (rows, units): (Vec<u64>, _) = spreadsheet::read(bytes)?.into_iter().unzip();
-        Self::indexed(units, |place| format!(" (row {})", rows[place]))
+        check_size(bytes)?;
+        Self::from_sheets(&[delimited::read(bytes)?], Remarks::default())
     }
 
-    /// Reads a CSV file. Errors name it.
+    /// Reads an .xlsx workbook or CSV, whichever the bytes are.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, RosterError> {
+        if !workbook::is_workbook(bytes) {
+            return Self::from_csv(bytes);
+        }
+        check_size(bytes)?;
+        let mut remarks = Remarks::default();
+        Self::from_sheets(&workbook::read(bytes, &mut remarks.notes).map_err(invalid)?, remarks)
+    }
+
+    /// Reads an .xlsx or CSV file. Errors name it.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, RosterError> {
         let path = path.as_ref();
-        let in_file = |problem: String| RosterError::File { path: path.into(), problem };
+        Self::from_bytes(&Self::file_bytes(path)?)
+            .map_err(|error| RosterError::File { path: path.into(), problem: error.to_string() })
+    }
+
+    /// A file's bytes, or enough of them for [`Roster::from_bytes`] to refuse it as too large.
+    pub fn file_bytes(path: &Path) -> Result<Vec<u8>, RosterError> {
         let mut bytes = Vec::new();
         std::fs::File::open(path)
             .and_then(|file| file.take(MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|error| in_file(format!("cannot read the roster: {error}")))?;
-        Self::from_csv(&bytes).map_err(|error| in_file(error.to_string()))
+            .map_err(|error| RosterError::File {
+                path: path.into(),
+                problem: format!("cannot read the roster: {error}"),
+            })?;
+        Ok(bytes)
     }
 
-    fn indexed(units: Vec<Unit>, row: impl Fn(usize) -> String) -> Result<Self, RosterError> {
+    fn from_sheets(sheets: &[Sheet], mut remarks: Remarks) -> Result<Self, RosterError> {
+        let listed = listing::read(sheets, &mut remarks).map_err(invalid)?;
+        let (places, units): (Vec<_>, Vec<_>) =
+            listed.into_iter().map(|it| (it.place, it.unit)).unzip();
+        if units.iter().all(|unit| unit.radio_ids.is_empty()) {
+            remarks.warn(
+                "no unit has a radio ID, so an emergency button cannot name its crew: list the \
+                 radios in a column headed \"Radio ID\""
+                    .into(),
+            );
+        }
+        Self::indexed(units, remarks, |unit| format!(" ({})", places[unit]))
+    }
+
+    fn indexed(
+        units: Vec<Unit>,
+        remarks: Remarks,
+        row: impl Fn(usize) -> String,
+    ) -> Result<Self, RosterError> {
         if units.len() > MAX_UNITS {
             return Err(invalid(format!("a roster may hold at most {MAX_UNITS} units")));
         }
@@ -113,7 +161,7 @@ impl Roster {
         let shared = |what: String, first, second| {
             invalid(format!("{what} belongs to both {} and {}", label(first), label(second)))
         };
-        let mut index = Index::default();
+        let mut index = Index { remarks, ..Index::default() };
         for (place, unit) in units.iter().enumerate() {
             unit.check().map_err(|problem| invalid(format!("{}: {problem}", label(place))))?;
             for said in unit.call_signs() {
@@ -145,6 +193,16 @@ impl Roster {
 
     pub fn units(&self) -> &[Unit] {
         &self.0.units
+    }
+
+    /// Each column, row and sheet of its file that was left out, unless a warning names it.
+    pub fn notes(&self) -> &[String] {
+        &self.0.remarks.notes
+    }
+
+    /// What a person should put right, as sentences.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.remarks.warnings.iter().cloned().chain(self.ambiguous_radios()).collect()
     }
 
     /// Finds a unit by any way of writing or saying its call sign: `medic21` is Medic 21.
@@ -196,6 +254,9 @@ impl Unit {
     }
 
     fn check(&self) -> Result<(), String> {
+        if self.name == DRILL_UNIT {
+            return Err("that name is kept for drills".into());
+        }
         if self.spoken.len() > MAX_SPOKEN_FORMS {
             return Err(format!("a unit may have at most {MAX_SPOKEN_FORMS} spoken forms"));
         }
@@ -226,6 +287,13 @@ fn without_leading_zeros(text: &str) -> &str {
         "" => "0",
         rest => rest,
     }
+}
+
+fn check_size(bytes: &[u8]) -> Result<(), RosterError> {
+    if bytes.len() > MAX_BYTES {
+        return Err(invalid(format!("a roster may be at most {} MiB", MAX_BYTES >> 20)));
+    }
+    Ok(())
 }
 
 fn invalid(problem: String) -> RosterError {

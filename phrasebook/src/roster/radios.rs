@@ -37,8 +37,8 @@ impl Roster {
         entries.iter().map(|(listed, place)| (listed, *place))
     }
 
-    /// What a person should put right, as sentences: IDs of two units that may be one radio.
-    pub fn warnings(&self) -> Vec<String> {
+    /// A sentence for each pair of IDs, of two units, that may be one radio.
+    pub(super) fn ambiguous_radios(&self) -> Vec<String> {
         let warning = |unit: &Unit, id: &RadioId| {
             let decimal =
                 id.read_as_hexadecimal().filter(|_| id.notation() != Notation::Decimal)?;
