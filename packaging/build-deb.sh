@@ -1,5 +1,6 @@
 #!/bin/sh
 # Builds target/package/code15_VERSION_ARCH.deb, and prints its path.
+# With CODE15_BINARY set to an absolute path, it packages that program and builds none.
 set -eu
 umask 022
 cd "$(dirname "$0")/.."
@@ -12,9 +13,9 @@ if [ "$architecture" = amd64 ]; then
     # x86-64-v3 for whisper.cpp alone, so that the rest can say when a processor is too old.
     export GGML_SSE42=ON GGML_AVX=ON GGML_AVX2=ON GGML_BMI2=ON GGML_FMA=ON GGML_F16C=ON
 fi
-cargo build --release --locked -p code15 >&2
+[ -n "${CODE15_BINARY:-}" ] || cargo build --release --locked -p code15 >&2
 
-code15=$CARGO_TARGET_DIR/release/code15
+code15=${CODE15_BINARY:-$CARGO_TARGET_DIR/release/code15}
 version=$("$code15" --version | cut -d' ' -f2)
 stage=$CARGO_TARGET_DIR/debian/code15
 rm -rf "$stage"
@@ -32,6 +33,10 @@ mkdir -p "$stage/usr/share/man/man1" "$stage/usr/share/doc/code15"
 "$code15" manual "$stage/usr/share/man/man1"
 gzip -9n "$stage"/usr/share/man/man1/*.1
 cp -r docs/. examples "$stage/usr/share/doc/code15"
+# Under this name, because systems that leave out documentation keep it.
+python3 packaging/notices.py >"$stage/usr/share/doc/code15/copyright"
+place "$(rustc --print sysroot)/share/doc/rust/COPYRIGHT-library.html" \
+    usr/share/doc/code15/rust-standard-library.html
 
 install -D -t "$stage/DEBIAN" packaging/debian/postinst packaging/debian/prerm packaging/debian/postrm
 (cd "$stage" && find etc -type f | sed 's|^|/|') >"$stage/DEBIAN/conffiles"
