@@ -128,6 +128,7 @@ impl Watch {
                     let facts = if is_given { given.facts.clone() } else { Default::default() };
                     self.move_unit(unit, status, from, to, facts);
                     self.count_unit(unit, status, given.area.as_deref());
+                    self.note_post(unit, None, given.area.as_deref());
                 }
                 (Effect::OtherCall, Occasion::Status(given, origin)) => {
                     let (status, source, by) = (given.status, origin.source, by.map(Into::into));

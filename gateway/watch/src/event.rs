@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use crate::alerts::AlertView;
-use crate::words::{Cause, DeferralReason, Detail, How, Outcome, Source, Status, Word};
+use crate::words::{Cause, DeferralReason, Detail, How, Outcome, Severity, Source, Status, Word};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
@@ -168,6 +168,28 @@ pub enum What {
         text: String,
         transcript: String,
         transmission: Option<String>,
+    },
+    /// An alert is being closed with these actions unrecorded.
+    #[non_exhaustive]
+    AlertActionsSkipped {
+        #[serde(flatten)]
+        alert: AlertName,
+        severity: Severity,
+        title: String,
+        action_ids: Vec<String>,
+        actions: Vec<String>,
+        by: String,
+        note: Option<String>,
+        transmission: Option<String>,
+    },
+    /// An alert has begun to sound on these desks.
+    #[non_exhaustive]
+    DeskAlerted {
+        #[serde(flatten)]
+        alert: AlertName,
+        desks: Vec<String>,
+        sound: &'static str,
+        covered: bool,
     },
 }
 

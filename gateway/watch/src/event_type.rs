@@ -50,6 +50,8 @@ event_types! {
     AlertAcknowledged = "alert.acknowledged",
     AlertUpdated = "alert.updated",
     AlertClosed = "alert.closed",
+    AlertActionsSkipped = "alert.actions_skipped",
+    DeskAlerted = "desk.alerted",
     CommentAdded = "comment.added",
     UnitStatusChanged = "unit.status_changed",
     UnitStatusNoted = "unit.status_noted",

@@ -21,6 +21,7 @@ mod alerts;
 mod checks;
 mod commands;
 mod crew;
+mod desks;
 mod event;
 mod event_type;
 mod incident;
@@ -42,7 +43,8 @@ mod views;
 mod watch;
 mod words;
 
-pub use alerts::{Action, AlertView, Evidence, Signature};
+pub use alerts::{Action, AlertView, Evidence, Signature, Standing};
+pub use desks::{Coverage, Desk};
 pub use event::{AlertName, Event, Finding, What};
 pub use event_type::EventType;
 pub use message::{CadMessage, Dialect, Position};

@@ -56,7 +56,7 @@ impl Event {
             What::CheckResumed { by, .. } => format!("checks resumed{}", in_brackets(by)),
             What::AlertRaised(alert) => described(alert),
             What::AlertEscalated(alert) => {
-                format!("to the supervisor, not acknowledged: {}", alert.title)
+                format!("to the supervisor, not acted on: {}", alert.title)
             }
             What::AlertAcknowledged { alert, by } => {
                 format!("alert {} acknowledged by {by}", alert.alert)
@@ -68,6 +68,12 @@ impl Event {
                 let by =
                     if *outcome == Outcome::Resolved { "".into() } else { format!(" by {by}") };
                 format!("alert {} {outcome}{by}{}", alert.alert, in_brackets(note))
+            }
+            What::AlertActionsSkipped { alert, actions, by, .. } => {
+                format!("alert {} closed by {by} without: {}", alert.alert, actions.join("; "))
+            }
+            What::DeskAlerted { alert, desks, .. } => {
+                format!("alert {} sounds on {}", alert.alert, desks.join(", "))
             }
             What::CommentAdded { text, .. } => format!("CAD comment: {text}"),
             What::UnitStatusChanged { status, source, .. } => {

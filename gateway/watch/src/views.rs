@@ -103,10 +103,16 @@ impl Watch {
         Some(view)
     }
 
-    /// The open alerts: those that nobody has acknowledged first, then the worst, then the oldest.
+    /// The open alerts: the worst first, then those with the least done, then the oldest.
     pub fn alerts(&self) -> Vec<AlertView> {
         let mut alerts: Vec<_> = self.alerts.values().map(|alert| alert.view.clone()).collect();
-        alerts.sort_by_key(|view| (view.acknowledged.is_some(), view.severity, view.alert));
+        alerts.sort_by_key(|view| {
+            let done = view.actions.iter().filter(|action| action.done.is_some()).count();
+            let is_begun = view.actions.first().is_none_or(|first| first.done.is_some());
+            let progress =
+                (view.acknowledged.is_some(), is_begun, done == view.actions.len(), done);
+            (view.severity, progress, view.alert)
+        });
         alerts
     }
 }

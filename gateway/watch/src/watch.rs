@@ -9,6 +9,7 @@ use jiff::tz::TimeZone;
 
 use crate::alerts::Alert;
 use crate::crew::{Crew, UnitKey};
+use crate::desks::{Desk, Post};
 use crate::incident::Incident;
 use crate::message::Command;
 use crate::profiles::Area;
@@ -44,6 +45,9 @@ pub struct Watch {
     pub(crate) recent: Table<Speech>,
     pub(crate) pending: Table<Pending>,
     pub(crate) roster_changes: Table<RosterChange>,
+    pub(crate) posts: Table<Post>,
+    pub(crate) desks: BTreeSet<Desk>,
+    pub(crate) settles_by_read_back: bool,
     pub(crate) events: VecDeque<Event>,
 }
 
@@ -85,6 +89,9 @@ impl Watch {
             recent: Table::default(),
             pending: Table::default(),
             roster_changes: Table::default(),
+            posts: Table::default(),
+            desks: BTreeSet::new(),
+            settles_by_read_back: false,
             events: VecDeque::new(),
         }
     }
@@ -131,7 +138,7 @@ impl Watch {
                 Timer::HeldReply(unit) => self.stop_waiting(&unit),
                 Timer::Crew(unit) => self.crew_timeout(&unit),
                 Timer::Incident(id) => self.incident_timeout(&id),
-                Timer::Alert(alert) => self.escalate(alert),
+                Timer::Alert(alert) => self.alert_timeout(alert),
             }
             self.settle();
         }

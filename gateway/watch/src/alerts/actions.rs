@@ -39,7 +39,10 @@ impl Watch {
                 self.emit_update(id, by, None, "Details for law enforcement recorded".into());
             }
             AlertCommand::Overrule(ruling) => self.overrule(id, *ruling, by),
-            AlertCommand::Close { note } => self.close(id, by, Outcome::Closed, note.clone()),
+            AlertCommand::Close { note } => {
+                self.report_skipped(id, by, note.as_deref());
+                self.close(id, by, Outcome::Closed, note.clone());
+            }
         }
         Ok(())
     }
@@ -48,6 +51,10 @@ impl Watch {
         let at = self.now;
         if let Some(alert) = self.alerts.get_mut(&id).filter(|it| it.view.acknowledged.is_none()) {
             alert.view.acknowledged = Some(Signature { by: by.into(), at });
+            // Its time has run out once, so whoever takes it up now is given that time afresh.
+            if alert.view.escalated {
+                alert.unheeded_since = at;
+            }
             let what = What::AlertAcknowledged { alert: alert.name(), by: by.into() };
             self.emit_alert(id, what);
         }
@@ -62,20 +69,53 @@ impl Watch {
         );
     }
 
+    /// An alert that is overruled, or whose cause has gone, skips nothing: its actions were not due.
+    pub(super) fn report_skipped(&mut self, id: u64, by: &str, note: Option<&str>) {
+        let Some(alert @ Alert { view, .. }) = self.alerts.get(&id) else { return };
+        let undone = view.actions.iter().filter(|action| action.done.is_none());
+        let (action_ids, actions): (Vec<_>, _) =
+            undone.map(|action| (action.id.clone(), action.text.clone())).unzip();
+        if action_ids.is_empty() {
+            return;
+        }
+        let what = What::AlertActionsSkipped {
+            alert: alert.name(),
+            severity: view.severity,
+            title: view.title.clone(),
+            action_ids,
+            actions,
+            by: by.into(),
+            note: note.map(Into::into),
+            transmission: view.heard.as_ref().and_then(|heard| heard.transmission.clone()),
+        };
+        self.emit_alert(id, what);
+    }
+
+    pub(crate) fn settle_by_read_back(&mut self, id: u64, radio: &str) {
+        self.accept_reply(id, radio);
+        let note = self.names().reword("heard as Code 15, and read back on the radio");
+        self.close(id, radio, Outcome::Overruled, Some(note));
+    }
+
     /// The ruling is about that one reply, so it counts from when the reply was spoken.
+    fn accept_reply(&mut self, id: u64, by: &str) {
+        let Some(Alert { view, .. }) = self.alerts.get(&id).cloned() else { return };
+        let (Some(unit), Some(heard)) = (view.unit.as_deref(), view.heard) else { return };
+        let replied = self.moment(heard.time);
+        self.mark_answered(unit, replied);
+        self.confirm(unit, heard.time, &Clearance::Person(How::Overruled, by), Some(&heard));
+    }
+
     fn overrule(&mut self, id: u64, ruling: Ruling, by: &str) {
         let Some(Alert { view, .. }) = self.alerts.get(&id).cloned() else { return };
         let (Some(unit), Some(heard)) = (view.unit.as_deref(), view.heard) else { return };
+        let is_repeated = self.alerts.get(&id).is_some_and(|alert| self.is_repeated(alert));
         let (outcome, note) = match ruling {
+            Ruling::Code15 if is_repeated => {
+                (Outcome::Overruled, "heard as Code 15, which the crew then repeated")
+            }
             Ruling::Code15 => {
-                let replied = self.moment(heard.time);
-                self.mark_answered(unit, replied);
-                self.confirm(
-                    unit,
-                    heard.time,
-                    &Clearance::Person(How::Overruled, by),
-                    Some(&heard),
-                );
+                self.accept_reply(id, by);
                 (Outcome::Overruled, "heard as Code 15")
             }
             Ruling::NotAReply => (Outcome::Overruled, "not the crew's reply"),
@@ -83,6 +123,7 @@ impl Watch {
                 let spoken = heard.time;
                 let mut raise = Raise::new("declared", Some(unit)).hearing(heard);
                 (raise.remark, raise.is_reply) = (Some(format!("Heard by {by}.")), true);
+                raise.is_heeded = true;
                 let declared = self.raise_in_place_of_check(raise, Some(spoken));
                 self.acknowledge(declared, by);
                 self.resolve_where(Some(unit), "it was a Code 200", |alert| {

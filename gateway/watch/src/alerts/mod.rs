@@ -2,6 +2,7 @@
 
 mod actions;
 mod alert;
+mod question;
 
 use std::collections::BTreeMap;
 
@@ -9,10 +10,12 @@ use code15_phrasebook::RadioId;
 use jiff::Timestamp;
 
 use crate::crew::{Crew, Input};
-use crate::words::Outcome;
+use crate::words::{Outcome, Severity};
 use crate::{Event, Watch, What};
 pub use alert::{Action, AlertView, Evidence, Signature};
 pub(crate) use alert::{Alert, AlertRule, AlertRules};
+use question::QUESTION_LASTS;
+pub use question::Standing;
 
 /// The name under which the watch closes an alert whose cause has gone.
 const GATEWAY: &str = "gateway";
@@ -37,6 +40,10 @@ pub(crate) struct Raise<'a> {
     pub remark: Option<String>,
     /// Whether it comes of a Unit Contact.
     pub is_reply: bool,
+    /// Whether that reply sounded like Code 15, so that the alert begins as a question.
+    pub is_like_code_15: bool,
+    /// Whether a person raises it and acknowledges it in one step, so that it never sounds.
+    pub is_heeded: bool,
 }
 
 impl<'a> Raise<'a> {
@@ -71,6 +78,7 @@ impl Watch {
     /// Raises an alert, and returns its number. If the same one is still open for the same subject
     /// it is raised again under its old number, so that the board shows one checklist.
     pub(crate) fn raise(&mut self, raise: Raise) -> u64 {
+        let is_heeded = raise.is_heeded;
         let mut alert = self.describe(raise);
         let same =
             |open: &&Alert| open.rule == alert.rule && open.view.incident == alert.view.incident;
@@ -88,8 +96,15 @@ impl Watch {
         }
         let (id, view) = (alert.view.alert, alert.view.clone());
         self.alerts_by_subject.entry(view.unit.clone().unwrap_or_default()).or_default().insert(id);
+        let endangered = view.unit.clone().filter(|_| view.severity == Severity::Emergency);
         self.alerts.insert(alert);
         self.emit_alert(id, What::AlertRaised(view.into()));
+        if !is_heeded {
+            self.report_sounding(id);
+        }
+        if let Some(unit) = endangered {
+            self.end_questions(&unit);
+        }
         id
     }
 
@@ -157,6 +172,9 @@ impl Watch {
             view,
             unheeded_since: self.now,
             last_at: self.now,
+            is_like_code_15: raise.is_like_code_15,
+            question_ends: raise.is_like_code_15.then(|| self.now + QUESTION_LASTS),
+            left_by: None,
             position,
         }
     }
@@ -168,21 +186,32 @@ impl Watch {
         let least = self.alerts.values().rev().max_by_key(|alert| alert.view.severity);
         if let Some(id) = least.map(|alert| alert.view.alert) {
             let note = format!("{MOST_OPEN} alerts were open");
+            self.report_skipped(id, GATEWAY, Some(&note));
             self.close(id, GATEWAY, Outcome::Resolved, Some(note));
         }
     }
 
-    fn emit_alert(&mut self, id: u64, what: What) {
+    pub(crate) fn emit_alert(&mut self, id: u64, what: What) {
         let Some(Alert { view, .. }) = self.alerts.get(&id) else { return };
         let (subject, incident) = (view.unit.clone(), view.incident.clone());
         self.emit_event(Event { time: self.now, subject, incident, what });
     }
 
-    pub(crate) fn escalate(&mut self, id: u64) {
+    pub(crate) fn alert_timeout(&mut self, id: u64) {
+        match self.alerts.get(&id).and_then(Alert::question_until) {
+            Some(until) if until <= self.now => self.end_question(id),
+            _ => self.escalate(id),
+        }
+    }
+
+    fn escalate(&mut self, id: u64) {
         let Some(alert) = self.alerts.get_mut(&id) else { return };
         alert.view.escalated = true;
+        // It sounds until it is acknowledged afresh.
+        alert.left_by = alert.view.acknowledged.take();
         let what = What::AlertEscalated(alert.view.clone().into());
         self.emit_alert(id, what);
+        self.report_sounding(id);
     }
 
     fn close(&mut self, id: u64, by: &str, outcome: Outcome, note: Option<String>) {
@@ -230,7 +259,8 @@ impl Watch {
             "the Code 15 was in time, and its transcript late",
             |alert| {
                 let view = &alert.view;
-                view.kind == "no_response" && spoken < view.raised_at && view.acknowledged.is_none()
+                let is_taken_up = view.acknowledged.is_some() || alert.left_by.is_some();
+                view.kind == "no_response" && spoken < view.raised_at && !is_taken_up
             },
         );
         for id in self.open_alerts(Some(unit)).map(|alert| alert.view.alert).collect::<Vec<_>>() {

@@ -62,7 +62,7 @@ impl Watch {
             .find(|(name, trigger)| trigger.also.iter().chain([*name]).any(|it| plain(it) == given))
     }
 
-    fn area_key(&self, given: &str) -> String {
+    pub(crate) fn area_key(&self, given: &str) -> String {
         plain(self.trigger_of(given).map_or(given, |(name, _)| name))
     }
 

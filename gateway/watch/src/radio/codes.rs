@@ -44,7 +44,7 @@ impl Voice {
 }
 
 /// Whether a transmission calls for help in any way.
-pub(super) fn tells_of_danger(heard: &Heard) -> bool {
+pub(crate) fn tells_of_danger(heard: &Heard) -> bool {
     [CODE_200, DISTRESS_WORDS].iter().chain(&CODE_69).any(|phrase| heard.has(phrase))
 }
 

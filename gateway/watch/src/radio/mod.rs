@@ -4,6 +4,7 @@ mod about;
 mod answers;
 mod asks;
 mod codes;
+mod read_back;
 mod replies;
 mod speech;
 mod withdrawals;
@@ -18,6 +19,7 @@ use crate::table::Record;
 use crate::words::Severity;
 use crate::{Settings, Watch};
 pub(crate) use asks::{Ask, Asked};
+pub(crate) use codes::tells_of_danger;
 pub(crate) use replies::Question;
 pub(crate) use speech::comes_near;
 
@@ -78,6 +80,9 @@ pub(crate) struct Speech {
     pub moment: Moment,
     pub transmission: Transmission,
     pub heard: Heard,
+    /// The unit whose reply this read back and so settled.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ruled_for: Option<String>,
 }
 
 impl Speech {
@@ -186,7 +191,7 @@ impl Watch {
             }
             None => self.moment(transmission.started),
         };
-        Speech { moment, transmission, heard }
+        Speech { moment, transmission, heard, ruled_for: None }
     }
 
     pub(crate) fn moment(&mut self, at: Timestamp) -> Moment {

@@ -40,6 +40,7 @@ impl Watch {
         // A Code 15 by phone or MDT since then has answered it.
         let answered = self.last_code_15(unit).filter(|&safe| safe > at).map(Moment::end_of);
         let channel = question.transmission.map(|transmission| transmission.channel.clone());
+        self.note_post(unit, channel.as_deref(), None);
         if self.asked.get(unit).is_none() {
             self.asked.insert(Asked { unit: unit.into(), asks: Vec::new() });
         }
@@ -130,7 +131,15 @@ impl Watch {
         if is_own || verdict == Verdict::Declared {
             self.mark_answered(&unit, speech.moment);
         }
-        self.act_on_reply(&unit, verdict, How::Radio, speech.evidence());
+        if verdict == Verdict::Unclear
+            && self.sounds_like_code_15(&unit, &speech.heard, speech.radio_id())
+        {
+            let raise = Raise::new("unclear", Some(&unit)).hearing(speech.evidence());
+            let remark = Some(self.names().reword("It sounded like Code 15."));
+            self.raise(Raise { is_reply: true, is_like_code_15: true, remark, ..raise });
+        } else {
+            self.act_on_reply(&unit, verdict, How::Radio, speech.evidence());
+        }
     }
 
     pub(super) fn act_on_reply(&mut self, unit: &str, verdict: Verdict, how: How, heard: Evidence) {

@@ -25,6 +25,9 @@ impl Watch {
         self.adopt_question(&speech);
         let reply = self.reply_in(&speech);
         let crew = self.crew_speaking(&speech);
+        if let Some(unit) = &crew {
+            self.note_post(unit, Some(&speech.transmission.channel), None);
+        }
         // A Code 15 counts at any time, asked for or not.
         let unasked = crew.as_deref().filter(|_| reply.is_none()).map(|unit| {
             speech.heard.judge(unit, speech.radio_id(), &self.roster, self.settings.strict)
@@ -61,6 +64,7 @@ impl Watch {
         if was_pending {
             self.release_held_replies(spoken);
         }
+        self.hear_read_backs();
     }
 
     pub(super) fn hear_again(&mut self, speech: &Speech, first: &Heard) {

@@ -23,6 +23,9 @@ impl Watch {
         if heard.withdrawals().is_empty() {
             return;
         }
+        if let Some(unit) = voice.crew.as_deref() {
+            self.end_questions(unit);
+        }
         let named = named_in(heard, &Heard::no_speech());
         self.withdraw(&named, voice, &speech.evidence(), has_alerted || is_alarm(heard));
         self.withdraw_release(&named, speech);
@@ -109,7 +112,12 @@ impl Watch {
         let taken_back = said.filter(|it| takes_all || named.contains(it));
         let proofs: Vec<&str> = taken_back.map(|it| self.stood_for(it, last)).collect();
         let has_alerted = has_alerted || is_alarm(&speech.heard);
-        self.withdraw(&proofs, &self.voice_of(last, None), &speech.evidence(), has_alerted);
+        let (voice, has_alerted) = match Self::voice_ruled_for(last) {
+            // The dispatcher's own words raise nothing, so nothing has alerted yet.
+            Some(crew) => (crew, false),
+            None => (self.voice_of(last, None), has_alerted),
+        };
+        self.withdraw(&proofs, &voice, &speech.evidence(), has_alerted);
         self.withdraw_release_in(last, &proofs, speech);
     }
 

@@ -35,9 +35,10 @@ fn a_button_or_a_declared_code_200_closes_only_once_its_actions_are_recorded() {
 }
 
 #[test]
-fn only_an_unacknowledged_alert_goes_to_the_supervisor() {
+fn only_an_unheeded_alert_goes_to_the_supervisor() {
     let mut desk = Desk::new();
-    desk.press("7001").press("7002").at(30).cad(on_alert("acknowledge", 1)).at(60 * MINUTE);
+    tick(desk.press("7001").press("7002").at(30), 1, "law_enforcement");
+    desk.at(60 * MINUTE);
     let escalated = desk.of_type("alert.escalated");
     assert_eq!((escalated.len(), escalated[0].subject.as_deref()), (1, Some("7002")));
     assert_eq!(seconds(escalated[0].time), 2 * MINUTE);

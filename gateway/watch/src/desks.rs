@@ -1,0 +1,156 @@
+//! Which desks an alert sounds on. A desk hears the channels and areas that its ECO chose, and
+//! whatever no desk has chosen.
+
+use std::collections::BTreeSet;
+
+use jiff::{SignedDuration, Timestamp};
+use serde::{Deserialize, Serialize};
+
+use crate::alerts::Alert;
+use crate::crew::Crew;
+use crate::summary::spaced;
+use crate::table::Record;
+use crate::{Settings, Watch, What};
+
+/// After this long without news of a unit, its alerts sound on every desk again.
+const POST_LASTS: SignedDuration = SignedDuration::from_hours(24);
+/// A post that has not changed is stored again no more often than this.
+const POST_REFRESH: SignedDuration = SignedDuration::from_hours(1);
+
+/// What an ECO has chosen to hear. With nothing chosen, it is everything.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Desk {
+    pub channels: BTreeSet<String>,
+    /// As [`Coverage::area`] spells them.
+    pub areas: BTreeSet<String>,
+}
+
+impl Desk {
+    fn name(&self) -> String {
+        let areas = self.areas.iter().map(|area| format!("{} area", spaced(area)));
+        let chosen: Vec<String> = self.channels.iter().cloned().chain(areas).collect();
+        if chosen.is_empty() { "All traffic".into() } else { chosen.join(" + ") }
+    }
+
+    fn covers(&self, Coverage { channel, area, .. }: &Coverage) -> bool {
+        (self.channels.is_empty() && self.areas.is_empty())
+            || channel.as_ref().is_some_and(|channel| self.channels.contains(channel))
+            || area.as_ref().is_some_and(|area| self.areas.contains(area))
+    }
+}
+
+/// Where an alert, a unit or an incident belongs.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Coverage {
+    pub channel: Option<String>,
+    /// In lower case, with `_` for a space or a hyphen.
+    pub area: Option<String>,
+    /// Whether it may be left to the desks that chose it. If not, every desk hears it.
+    pub is_covered: bool,
+}
+
+/// The channel on which a unit last spoke or was asked, and the area that its statuses name.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Post {
+    unit: String,
+    channel: Option<String>,
+    area: Option<String>,
+    noted: Timestamp,
+}
+
+impl Record for Post {
+    const KIND: &'static str = "post";
+    type Key = String;
+
+    fn key(&self) -> String {
+        self.unit.clone()
+    }
+
+    fn expiry(&self, _: &Settings) -> Option<Timestamp> {
+        Some(self.noted + POST_LASTS)
+    }
+}
+
+impl Watch {
+    /// The desks that are connected and able to sound. They are not stored.
+    pub fn set_desks(&mut self, desks: BTreeSet<Desk>) {
+        self.desks = desks;
+    }
+
+    /// Every channel and area that a desk could choose, as far as is known.
+    pub fn desk_choices(&self) -> Desk {
+        let of_incidents = self.incidents.values().filter_map(|incident| incident.text("area"));
+        let areas = of_incidents.chain(self.areas.values().map(|area| area.name.clone()));
+        let of_units = self.posts.values().filter_map(|post| post.area.clone());
+        Desk {
+            channels: self.posts.values().filter_map(|post| post.channel.clone()).collect(),
+            areas: areas.map(|area| self.area_key(&area)).chain(of_units).collect(),
+        }
+    }
+
+    /// Whether any crew's checks are running, or any alert is open.
+    pub fn has_crews_on_watch(&self) -> bool {
+        self.alerts.len() > 0 || self.crews.values().any(Crew::is_checked)
+    }
+
+    /// `area` is for what concerns a whole area. Otherwise it is the incident's, or the unit's.
+    pub fn coverage(
+        &self,
+        unit: Option<&str>,
+        incident: Option<&str>,
+        area: Option<&str>,
+    ) -> Coverage {
+        let post = unit.and_then(|unit| self.posts.get(unit));
+        let area = area.map(String::from).or_else(|| self.incidents.get(incident?)?.text("area"));
+        let area = area.map(|area| self.area_key(&area)).or_else(|| post?.area.clone());
+        self.covering(post.and_then(|post| post.channel.clone()), area)
+    }
+
+    fn covering(&self, channel: Option<String>, area: Option<String>) -> Coverage {
+        let place = Coverage { channel, area, is_covered: false };
+        Coverage { is_covered: self.desks.iter().any(|desk| desk.covers(&place)), ..place }
+    }
+
+    /// Its own desk has had its chance with an alert that escalates, so then every desk hears it.
+    pub(crate) fn coverage_of(&self, Alert { view, .. }: &Alert) -> Coverage {
+        let Coverage { channel, area, .. } =
+            self.coverage(view.unit.as_deref(), view.incident.as_deref(), None);
+        let mut coverage = self.covering(view.channel.clone().or(channel), area);
+        coverage.is_covered &= !view.escalated;
+        coverage
+    }
+
+    /// Records the desks on which an alert has just begun to sound.
+    pub(crate) fn report_sounding(&mut self, id: u64) {
+        let Some(alert) = self.alerts.get(&id).filter(|_| !self.desks.is_empty()) else { return };
+        let coverage = self.coverage_of(alert);
+        let hearing =
+            self.desks.iter().filter(|desk| !coverage.is_covered || desk.covers(&coverage));
+        let what = What::DeskAlerted {
+            alert: alert.name(),
+            desks: hearing.map(Desk::name).collect(),
+            sound: if alert.question_until().is_some() { "question" } else { "alarm" },
+            covered: coverage.is_covered,
+        };
+        self.emit_alert(id, what);
+    }
+
+    pub(crate) fn note_post(&mut self, unit: &str, channel: Option<&str>, area: Option<&str>) {
+        let known = self.posts.get(unit);
+        let channel = channel.map(String::from).or_else(|| known?.channel.clone());
+        let area = area.map(|area| self.area_key(area)).or_else(|| known?.area.clone());
+        let is_news = match known {
+            Some(known) => {
+                (&known.channel, &known.area) != (&channel, &area)
+                    || known.noted + POST_REFRESH < self.now
+            }
+            None => channel.is_some() || area.is_some(),
+        };
+        if is_news {
+            self.posts.insert(Post { unit: unit.into(), channel, area, noted: self.now });
+        }
+    }
+}
