@@ -1,27 +1,47 @@
 //! The one driver of the watch: it takes speech, signals and messages, and keeps the record.
 //!
+//! [`Engine`] decides, and does no input or output. [`start`] runs it on threads for a live
+//! gateway; a replay and the simulator run it on a clock of their own.
+//!
 //! This crate serves the `code15` binary alone. Its items are no stable interface.
 #![doc(hidden)]
 
+mod clock;
 mod counts;
 mod driver;
+mod faults;
 mod interval;
-mod pipeline;
+mod ledger;
+mod live;
+mod numbering;
+mod output;
+mod part;
 mod radios;
+mod recent;
 mod recognition;
 pub mod recorders;
 mod rules;
+mod saved;
 mod settings;
+mod speech;
 mod text;
+mod time;
+mod unsaved;
 pub mod workers;
 
 pub use counts::{Counts, VERDICT_BUCKETS_SECONDS};
-pub use driver::{
-    Fault, Gateway, Idempotency, Receipt, Saved, event_source, skip_event_ids, start,
-};
+pub use driver::{Engine, Idempotency, Receipt};
+pub use faults::Fault;
 pub use interval::interval;
-pub use pipeline::{Label, Numbering, Speech, emergency, hear, journal_event, open_watch};
-pub use radios::{ChannelStatus, Radios, Report};
+pub use live::{
+    Gateway, Intake, Upload, UploadRefusal, keep_pool, skip_numbers_after_restore, start,
+};
+pub use output::{Hearing, Order, Output};
+pub use part::{Part, PartKind};
+pub use radios::{ChannelStatus, Radios, Report, emergency};
 pub use rules::{Rules, is_profile_file};
+pub use saved::{LastRun, Saved};
 pub use settings::{RecognitionSettings, Settings};
+pub use speech::{Label, Provenance, Speech};
 pub use text::{printable, read_text};
+pub use time::{Boot, TimeSource, VirtualTime};

@@ -2,8 +2,12 @@
 
 use std::time::Instant;
 
-use code15_radio::{Signal, Transmission};
+use code15_radio::{Signal, SignalKind, Transmission};
+use code15_watch::Radio;
+use jiff::Timestamp;
 use serde::Serialize;
+
+use crate::part::Part;
 
 /// What the channels tell the gateway.
 pub enum Report {
@@ -31,12 +35,12 @@ pub enum Report {
         transmission: Transmission,
     },
     Fault {
-        part: String,
+        part: Part,
         detail: String,
     },
     /// Also sent when a part is first seen to work, which clears a fault from an earlier run.
     Recovered {
-        part: String,
+        part: Part,
     },
 }
 
@@ -61,4 +65,21 @@ pub trait Radios: Send + Sync {
 
     /// Passes on a person's wish that a channel's radio be probed once more.
     fn request_probe(&self, channel: &str);
+}
+
+/// What the watch needs of a signal: only an emergency, which skips recognition.
+pub fn emergency(channel: &str, at: Timestamp, signal: Signal) -> Option<Radio> {
+    // It may be an emergency in a form that is not known here.
+    if signal.kind == SignalKind::Other {
+        let Signal { protocol, raw, .. } = &signal;
+        tracing::info!(
+            "{channel:?} carried a {protocol} burst that is no ID or known emergency: {raw}"
+        );
+    }
+    (signal.kind == SignalKind::Emergency).then(|| Radio::Emergency {
+        channel: channel.to_owned(),
+        radio_id: signal.radio_id,
+        at,
+        raw: Some(format!("{} {}", signal.protocol, signal.raw)),
+    })
 }

@@ -1,8 +1,12 @@
 //! What the engine is told at its start.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
+use code15_phrasebook::{Phrasebook, Roster};
+use code15_watch::Watch;
+use jiff::tz::TimeZone;
 use serde::Deserialize;
 
 use crate::interval::interval;
@@ -14,11 +18,28 @@ pub struct Settings {
     pub data: PathBuf,
     pub roster: Option<PathBuf>,
     pub rules: Rules,
+    pub time_zone: TimeZone,
     pub watch: code15_watch::Settings,
     pub recognition: RecognitionSettings,
     pub talkgroups: Vec<Talkgroup>,
     /// Without it, the model is not loaded until there is speech.
     pub expects_speech: bool,
+}
+
+impl Settings {
+    /// The watch that they describe, and the phrases that it listens for.
+    pub fn open_watch(&self) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
+        let roster = self.roster.as_ref().map(Roster::open).transpose()?.unwrap_or_default();
+        for warning in roster.warnings() {
+            tracing::warn!("roster: {warning}");
+        }
+        let (profiles, phrasebook) = self.rules.open()?;
+        let phrasebook = Arc::new(phrasebook);
+        let mut watch =
+            Watch::new(self.watch.clone(), Arc::new(roster), phrasebook.clone(), profiles);
+        watch.set_time_zone(self.time_zone.clone());
+        Ok((watch, phrasebook))
+    }
 }
 
 #[derive(Clone, Deserialize)]

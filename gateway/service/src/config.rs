@@ -104,6 +104,7 @@ impl Config {
             data: self.data.clone(),
             roster: self.roster.clone(),
             rules: self.rules()?,
+            time_zone: self.time_zone.clone(),
             watch: self.watch.clone(),
             recognition: self.recognition.clone(),
             talkgroups: self.talkgroups.clone(),

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use code15_cad::{Endpoint, Nats, Outbox, Progress, Published, deliver};
-use code15_engine::{Gateway, Saved};
+use code15_engine::{Gateway, Part, PartKind, Saved};
 
 const KEY_PREFIX: &str = "gateway/outbox/";
 const JOURNAL_RETRY: Duration = Duration::from_secs(1);
@@ -22,7 +22,7 @@ pub struct Outboxes(Vec<Cursor>);
 #[derive(Clone)]
 struct Cursor {
     /// What its fault is called.
-    part: String,
+    part: Part,
     key: String,
     gateway: Gateway,
     delivered_seq: Arc<AtomicU64>,
@@ -38,7 +38,7 @@ impl Outboxes {
         saved: &Saved,
     ) -> Self {
         let mut cursors = Vec::new();
-        let mut open = |id: &str, part: String| {
+        let mut open = |id: &str, part: Part| {
             let key = format!("{KEY_PREFIX}{id}");
             let progress = saved
                 .get(&key)
@@ -57,21 +57,21 @@ impl Outboxes {
         };
         for endpoint in endpoints {
             let id = format!("webhook/{}", endpoint.id());
-            let (cursor, progress) = open(&id, format!("webhook:{}", endpoint.name()));
+            let (cursor, progress) = open(&id, Part::named(PartKind::Webhook, endpoint.name()));
             tokio::spawn(deliver(endpoint, cursor, progress));
         }
         if let Some(nats) = nats {
-            let (cursor, progress) = open("nats", "nats".into());
+            let (cursor, progress) = open("nats", PartKind::Nats.into());
             tokio::spawn(deliver(nats, cursor, progress));
         }
         Self(cursors)
     }
 
     /// Each destination, and how many events it is behind.
-    pub fn backlogs(&self) -> impl Iterator<Item = (&str, u64)> {
+    pub fn backlogs(&self) -> impl Iterator<Item = (String, u64)> {
         self.0.iter().map(|cursor| {
             let delivered = cursor.delivered_seq.load(Relaxed);
-            (cursor.part.as_str(), cursor.gateway.last_seq().saturating_sub(delivered))
+            (cursor.part.to_string(), cursor.gateway.count_after(delivered))
         })
     }
 }
@@ -94,7 +94,7 @@ impl Outbox for Cursor {
 
     fn report(&self, trouble: Option<String>) {
         if self.is_failing.swap(trouble.is_some(), Relaxed) || trouble.is_some() {
-            self.gateway.set_fault(&self.part, trouble);
+            self.gateway.set_fault(self.part.clone(), trouble);
         }
     }
 }

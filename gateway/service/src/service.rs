@@ -8,8 +8,7 @@ use axum::Router;
 use axum_server::Handle;
 use axum_server::tls_rustls::{RustlsAcceptor, RustlsConfig};
 use code15_cad::{Endpoint, Nats};
-use code15_engine::Gateway;
-use code15_engine::workers::keep_pool;
+use code15_engine::{Gateway, PartKind, keep_pool};
 use jiff::SignedDuration;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::task::{JoinHandle, spawn_blocking};
@@ -87,9 +86,11 @@ impl Service {
         }
         let Self { gateway, channels, outboxes, connections, server, .. } = self;
         let finish = async {
+            gateway.stop_listening().await;
             spawn_blocking(move || channels.stop()).await?;
             wait_until(FINISH_RECOGNITION, async || {
-                let is_deaf = gateway.faults().iter().any(|fault| fault.part == "recognizer");
+                let is_deaf =
+                    gateway.faults().iter().any(|fault| fault.part == PartKind::Recognizer.into());
                 is_deaf || gateway.backlog().await.transmissions == 0
             })
             .await;
@@ -107,7 +108,7 @@ impl Service {
             () = self.stop_signals.received() => {}
         }
         anyhow::ensure!(
-            gateway.flush().await,
+            gateway.finish().await,
             "the journal's disk has failed: the last events are not saved"
         );
         Ok(())
@@ -203,7 +204,7 @@ async fn prune_hourly(gateway: Gateway, retention: Retention) {
         if let Ok(pruned) = spawn_blocking(move || journal.prune(audio_before, text_before)).await {
             let trouble =
                 pruned.err().map(|error| format!("old records cannot be removed: {error}"));
-            gateway.set_fault("retention", trouble);
+            gateway.set_fault(PartKind::Retention, trouble);
         }
         sleep(PRUNE_INTERVAL).await;
     }

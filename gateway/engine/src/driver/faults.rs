@@ -1,91 +1,108 @@
-//! What is wrong with the gateway itself. Deafness is an alarm.
+//! Raising and clearing faults. Each change is an event, and outlives a restart.
 
 use std::time::Duration;
 
 use code15_watch::{Event, What};
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
+use jiff::SignedDuration;
 
-use super::{Engine, Saved};
+use super::Engine;
+use crate::faults::Fault;
+use crate::numbering::Remarks;
+use crate::part::Part;
+use crate::saved::Saved;
 
 const KEY_PREFIX: &str = "gateway/fault/";
 /// By then every part has either failed again or recovered, unless it is no longer configured.
 const INHERITED_FOR: Duration = Duration::from_secs(30);
-/// With only these, the gateway still hears, keeps time and records.
-const LESSER_PARTS: [&str; 10] = [
-    "webhook",
-    "nats",
-    "workers",
-    "clock",
-    "clipping",
-    "stuck_microphone",
-    "overlap",
-    "retention",
-    "uploads",
-    "recorder_clock",
-];
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Fault {
-    /// A kind of part, then `:` and its name if there can be several.
-    pub part: String,
-    pub message: String,
-    pub since: Timestamp,
-    /// Raised before the last restart, and not heard of since.
-    #[serde(skip)]
-    is_inherited: bool,
-}
-
-impl Fault {
-    pub(super) fn restore(saved: &Saved) -> Vec<Self> {
-        let faults = saved.all::<Self>(KEY_PREFIX);
-        faults.map(|fault| Self { is_inherited: true, ..fault }).collect()
-    }
-
-    pub fn is_grave(&self) -> bool {
-        !LESSER_PARTS.contains(&self.part.split(':').next().unwrap_or_default())
-    }
-}
+const MOST_EARLIER_MESSAGES: usize = 9;
+/// Further faults of one kind that wait for a person share one part, so that the board stays
+/// readable. Each still has its event.
+const MOST_OF_A_KIND: usize = 10;
 
 impl Engine {
     /// Raises a part's fault or, with `None`, clears it. Only a change is an event.
-    pub(super) fn set_fault(&mut self, part: &str, trouble: Option<String>) {
-        let (now, mut saved) = (self.clock.now(), None);
-        let mut faults = self.faults.lock().expect("a panic ends the process");
-        let open = faults.iter().position(|fault| fault.part == part);
-        let what = match (open, trouble) {
-            (None, None) => return,
-            (Some(index), Some(message)) => {
-                faults[index].message = message;
-                faults[index].is_inherited = false;
-                return;
-            }
-            (Some(index), None) => What::FaultCleared { part: faults.remove(index).part },
-            (None, Some(message)) => {
-                let part = part.to_owned();
-                let what = What::FaultRaised { part: part.clone(), message: message.clone() };
-                let fault = Fault { part, message, since: now, is_inherited: false };
-                saved = serde_json::to_string(&fault).ok();
-                faults.push(fault);
-                what
-            }
-        };
-        drop(faults);
-        self.ledger.note(format!("{KEY_PREFIX}{part}"), saved);
-        self.publish(&Event { time: now, subject: Some(part.to_owned()), incident: None, what });
+    pub fn set_fault(&mut self, part: impl Into<Part>, trouble: Option<String>) {
+        let part = part.into();
+        let Some(message) = trouble else { return self.clear_fault(&part, Remarks::default()) };
+        if let Some(open) = self.faults.open().iter_mut().find(|fault| fault.part == part) {
+            (open.message, open.is_inherited) = (message, false);
+            return;
+        }
+        self.raise(Fault::new(part, message, self.clock.now()), Remarks::default());
     }
 
-    pub(super) fn has_fault(&self, part: &str) -> bool {
-        self.faults.lock().expect("a panic ends the process").iter().any(|fault| fault.part == part)
+    /// Raises a fault that stays until it is acknowledged. Each call is an event.
+    pub fn raise_for_a_person(&mut self, part: impl Into<Part>, message: String) {
+        self.raise_again(Fault::new(part.into(), message, self.clock.now()), Remarks::default());
+    }
+
+    /// False if the part has no fault that a person can end.
+    pub fn acknowledge_fault(&mut self, part: &Part, by: String) -> bool {
+        let waits = |fault: &Fault| fault.part == *part && fault.needs_acknowledgement;
+        let was_waiting = self.faults.open().iter().any(waits);
+        if was_waiting {
+            self.clear_fault(part, Remarks { by: Some(by), ..Remarks::default() });
+        }
+        was_waiting
+    }
+
+    pub(super) fn raise_again(&mut self, mut fault: Fault, mut remarks: Remarks) {
+        let alike = self.faults.open().iter().filter(|it| it.part.kind == fault.part.kind).count();
+        if alike >= MOST_OF_A_KIND && !self.faults.has(&fault.part) {
+            fault.part.name = None;
+        }
+        if let Some(Fault { mut earlier, message, since, .. }) = self.faults.take(&fault.part) {
+            earlier.push(message);
+            earlier.drain(..earlier.len().saturating_sub(MOST_EARLIER_MESSAGES));
+            (fault.earlier, fault.since) = (earlier, since);
+        }
+        remarks.transmission.clone_from(&fault.transmission);
+        self.raise(Fault { needs_acknowledgement: true, ..fault }, remarks);
+    }
+
+    fn raise(&mut self, fault: Fault, remarks: Remarks) {
+        self.save_fault(&fault);
+        let what =
+            What::FaultRaised { part: fault.part.to_string(), message: fault.message.clone() };
+        self.publish_about(&fault.part, what, remarks);
+        self.faults.open().push(fault);
+    }
+
+    pub(super) fn clear_fault(&mut self, part: &Part, remarks: Remarks) {
+        if self.faults.take(part).is_some() {
+            self.note(format!("{KEY_PREFIX}{part}"), None);
+            self.publish_about(part, What::FaultCleared { part: part.to_string() }, remarks);
+        }
+    }
+
+    fn save_fault(&mut self, fault: &Fault) {
+        self.note(format!("{KEY_PREFIX}{}", fault.part), serde_json::to_string(fault).ok());
+    }
+
+    fn publish_about(&mut self, part: &Part, what: What, remarks: Remarks) {
+        let (time, subject) = (self.clock.now(), Some(part.to_string()));
+        self.publish(Event { time, subject, incident: None, what }, remarks);
+    }
+
+    pub(super) fn inherit_faults(&mut self, saved: &Saved) {
+        let faults = saved.under(KEY_PREFIX).filter_map(|(_, it)| serde_json::from_str(it).ok());
+        let inherit = |fault: Fault| Fault { is_inherited: !fault.needs_acknowledgement, ..fault };
+        let mut open = self.faults.open();
+        open.extend(faults.map(inherit));
+        open.sort_by_key(|fault| fault.since);
     }
 
     pub(super) fn clear_inherited_faults(&mut self) {
-        if self.started.elapsed() < INHERITED_FOR {
+        if self.clock.elapsed() < self.started + INHERITED_FOR {
             return;
         }
-        let faults = self.faults.lock().expect("a panic ends the process").clone();
-        for fault in faults.iter().filter(|fault| fault.is_inherited) {
-            self.set_fault(&fault.part, None);
+        for fault in self.faults.list().into_iter().filter(|fault| fault.is_inherited) {
+            self.set_fault(fault.part, None);
         }
+    }
+
+    pub(super) fn move_faults(&mut self, step: SignedDuration) {
+        self.faults.open().iter_mut().for_each(|fault| fault.since += step);
+        self.faults.list().iter().for_each(|fault| self.save_fault(fault));
     }
 }

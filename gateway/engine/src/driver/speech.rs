@@ -1,83 +1,127 @@
 //! A transmission's way through the engine: journal, queue, verdict, second transcript.
 
-use code15_journal::{Journal, Stage};
+use std::sync::Arc;
+
+use code15_journal::Stage;
 use code15_phrasebook::{Heard, RadioId, Roster};
 use code15_watch::{Radio, Transmission};
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 
-use super::{Engine, Saved};
-use crate::pipeline::{Label, Speech};
-use crate::recognition::{Job, Lane};
+use super::Engine;
+use crate::faults::Fault;
+use crate::numbering::Remarks;
+use crate::output::{Hearing, Lane};
+use crate::part::{Part, PartKind};
+use crate::recognition::Job;
 use crate::recorders::Ruling;
+use crate::saved::Saved;
+use crate::speech::{Label, Speech};
 
 /// The first reading of each transmission that waits for its second.
 const FIRST_READING_PREFIX: &str = "gateway/first-reading/";
+/// Audio that was being heard at so many crashes is taken for their cause, and set aside.
+const CRASHES_OF_A_POISON_CLIP: u8 = 2;
+
+type Samples = Option<Arc<Vec<f32>>>;
 
 impl Engine {
-    /// A transmission that was taken before is left out. `arrived` is for an upload.
+    /// Journals a transmission, and queues it for recognition.
+    pub fn handle_speech(&mut self, speech: Speech) {
+        self.accept_speech(speech, None);
+    }
+
+    /// Takes note of a recorder's transmission that is soon to come.
+    pub fn expect_speech(&mut self, label: &Label) {
+        self.referee.expect(label, None);
+    }
+
+    /// The talker has fallen quiet, and these are the samples so far.
+    pub fn handle_draft(&mut self, channel: String, samples: Vec<f32>) {
+        self.recognition.anticipate(channel, samples, &self.watch, &mut self.outputs);
+    }
+
+    /// `arrived` is for an upload.
     pub(super) fn accept_speech(&mut self, speech: Speech, arrived: Option<Timestamp>) {
-        let Speech { mut label, mut recording, samples } = speech;
-        if self.ledger.has_recording(&label.id) {
-            return;
-        }
-        label.radio_id = label.radio_id.and_then(|id| storable(id, self.watch.roster()));
-        recording.context = serde_json::to_string(&label).expect("a label is plain data");
-        let was_heard = self.ledger.has_turned_away(&label.id);
-        self.ledger.add_recording(recording);
-        if was_heard {
-            return;
-        }
+        let (label, samples) = self.keep_audio(speech);
         self.ledger.set_stage(&label.id, Some(Stage::Verdict));
         // The watch keeps the earlier of this time and the one that comes with the transcript.
         let started =
             label.provenance.as_ref().and_then(|it| it.true_start).unwrap_or(label.started);
-        self.hear(Radio::Started(Transmission { started, ..label.transmission() }));
-        self.queue_verdict(label, Some(samples), arrived);
+        self.handle_radio(Radio::Started(Transmission { started, ..label.transmission() }));
+        self.queue_verdict(label, Some(samples.into()), arrived);
     }
 
-    fn queue_verdict(
-        &mut self,
-        label: Label,
-        samples: Option<Vec<f32>>,
-        arrived: Option<Timestamp>,
-    ) {
+    pub(super) fn keep_audio(&mut self, speech: Speech) -> (Label, Vec<f32>) {
+        let Speech { mut label, mut recording, samples } = speech;
+        label.radio_id = label.radio_id.and_then(|id| storable(id, self.watch.roster()));
+        recording.context = serde_json::to_string(&label).expect("a label is plain data");
+        self.ledger.add_recording(recording);
+        (label, samples)
+    }
+
+    fn queue_verdict(&mut self, label: Label, samples: Samples, arrived: Option<Timestamp>) {
         self.referee.expect(&label, arrived);
-        if label.is_encrypted() {
-            return self.take_verdict(label, None);
+        match label.is_encrypted() {
+            true => self.take_verdict(label, None, None),
+            false => self.recognition.queue_verdict(label, samples),
         }
-        self.recognition.queue_verdict(Job::new(label, samples, self.clock.now()));
     }
 
     /// Takes what a lane heard. `None` is a pass that failed.
-    pub(super) fn recognised(&mut self, lane: Lane, heard: Option<Heard>) {
+    pub fn handle_recognised(&mut self, lane: Lane, hearing: Option<Hearing>) {
         let job = self.recognition.finish(lane);
-        self.conclude(job, heard);
+        match hearing {
+            None if !job.is_last_try() => self.recognition.try_again(job),
+            hearing => self.conclude(job, hearing),
+        }
     }
 
-    pub(super) fn recognised_by_worker(&mut self, id: &str, heard: Option<Heard>) {
+    /// Takes what a worker heard. `None` hands the job back, to be recognised here.
+    pub fn handle_returned(&mut self, id: &str, hearing: Option<Hearing>) {
         let job = self.recognition.take_back(id);
-        match heard {
-            Some(heard) => self.conclude(job, Some(heard)),
+        match hearing {
+            Some(hearing) => self.conclude(job, Some(hearing)),
             None => self.recognition.keep_here(job),
         }
     }
 
-    fn conclude(&mut self, job: Job, heard: Option<Heard>) {
-        let label = job.label.clone();
-        if let Some(first) = job.first_reading {
+    fn conclude(&mut self, job: Job, hearing: Option<Hearing>) {
+        let Job { label, first_reading, samples, queued, .. } = job;
+        let heard = hearing.map(|Hearing { heard, model }| {
+            model.into_iter().for_each(|model| self.models.insert(label.id.clone(), model));
+            heard
+        });
+        if let Some(first) = first_reading {
             if let Some(thorough) = heard {
-                self.hear(self.referee.revision(&label, first, thorough, &self.watch));
+                self.handle_radio(self.referee.revision(&label, first, thorough, &self.watch));
             }
             return self.finish_with(&label);
         }
-        self.counts.count_verdict(job.queued.elapsed());
-        self.take_verdict(label, heard);
+        self.counts.count_verdict(self.clock.elapsed().saturating_sub(queued));
+        if heard.is_none() {
+            self.ask_a_person_to_listen(&label, "the recognizer failed on it twice");
+        }
+        self.take_verdict(label, heard, samples);
     }
 
-    fn take_verdict(&mut self, label: Label, heard: Option<Heard>) {
-        let now = self.clock.now();
-        if let Some(reply) = self.referee.hear(label, heard, now, &self.watch) {
-            self.recognition.queue_verdict(Job::new(reply, None, now));
+    /// In a reply window it also raises an alert, but a call for help can come at any time.
+    fn ask_a_person_to_listen(&mut self, label: &Label, cause: &str) {
+        let Label { id, channel, radio_id, started, .. } = label;
+        let speaker = radio_id.as_ref().map(|id| match self.watch.roster().by_radio(id) {
+            Some(unit) => format!(" from {}", unit.name),
+            None => format!(" from radio {id}"),
+        });
+        let message = format!(
+            "not recognised: listen to the transmission{} on {channel:?} at {started:.0}; {cause}",
+            speaker.unwrap_or_default()
+        );
+        let fault = Fault::new(Part::named(PartKind::NotRecognised, id), message, self.clock.now());
+        self.raise_again(Fault { transmission: Some(id.clone()), ..fault }, Remarks::default());
+    }
+
+    fn take_verdict(&mut self, label: Label, heard: Option<Heard>, samples: Samples) {
+        if let Some(reply) = self.referee.hear(label, heard, self.clock.now(), &self.watch) {
+            self.recognition.queue_verdict(reply, samples);
         }
         self.act_on_rulings();
     }
@@ -85,16 +129,17 @@ impl Engine {
     /// Until then a transmission waits in the journal, so that a restart recognises it again.
     pub(super) fn act_on_rulings(&mut self) {
         for correction in self.referee.take_corrections() {
-            self.hear(correction);
+            self.handle_radio(correction);
         }
         let now = self.clock.now();
         for ruling in self.referee.take_rulings(now, &self.watch) {
             for event in self.referee.tell(&ruling, now, &mut self.watch) {
-                self.publish(&event);
+                self.publish(event, Remarks::default());
             }
             let Ruling { label, heard: first, .. } = ruling;
             self.note_uploaded_question(&label, &first);
-            if first.is_speech() && self.recognition.is_thorough() && !label.is_encrypted() {
+            let can_be_heard = !label.is_encrypted() && !label.is_set_aside;
+            if first.is_speech() && self.recognition.is_thorough() && can_be_heard {
                 self.ledger.set_stage(&label.id, Some(Stage::Record));
                 let key = format!("{FIRST_READING_PREFIX}{}", label.id);
                 self.ledger.note(key, serde_json::to_string(&first).ok());
@@ -116,24 +161,38 @@ impl Engine {
         self.ledger.note(format!("{FIRST_READING_PREFIX}{}", label.id), None);
     }
 
-    /// Queues again whatever was waiting when the last run ended.
+    /// Queues again whatever was waiting when the last run ended. The clock has moved by `step`.
     pub(super) fn resume_recognition(
         &mut self,
-        journal: &Journal,
         saved: &Saved,
+        step: SignedDuration,
     ) -> anyhow::Result<()> {
-        for (_, _, context) in journal.waiting_ids(Stage::Verdict)? {
-            let label: Label = serde_json::from_str(&context)?;
-            self.queue_verdict(label, None, None);
-        }
-        for (id, _, context) in journal.waiting_ids(Stage::Record)? {
-            let label: Label = serde_json::from_str(&context)?;
-            match saved.get(&format!("{FIRST_READING_PREFIX}{id}")) {
-                Some(first) if self.recognition.is_thorough() => self.queue_record(label, first),
-                _ => self.finish_with(&label),
+        for (stage, label) in &saved.waiting {
+            let mut label: Label = serde_json::from_str(label)?;
+            if !step.is_zero() {
+                label.move_clock(step);
+            }
+            // It was stamped before an earlier move of the clock.
+            label.partial |= label.started > self.clock.now();
+            let crashes = saved.last_run.unfinished_passes.get(&label.id);
+            let is_poison = crashes.is_some_and(|&crashes| crashes >= CRASHES_OF_A_POISON_CLIP);
+            let first = saved.get(&format!("{FIRST_READING_PREFIX}{}", label.id));
+            match (stage, first) {
+                (Stage::Verdict, _) if is_poison => self.set_aside(label),
+                (Stage::Verdict, _) => self.queue_verdict(label, None, None),
+                (Stage::Record, Some(first)) if self.recognition.is_thorough() && !is_poison => {
+                    self.queue_record(label, first);
+                }
+                (Stage::Record, _) => self.finish_with(&label),
             }
         }
         Ok(())
+    }
+
+    fn set_aside(&mut self, label: Label) {
+        self.ask_a_person_to_listen(&label, "the gateway ended twice while it was being heard");
+        self.referee.expect(&label, None);
+        self.take_verdict(Label { is_set_aside: true, ..label }, None, None);
     }
 }
 

@@ -1,13 +1,19 @@
 //! Calls from recorders: their times, their repeats, and the faults of their senders.
 
+use std::time::Duration;
+
 use code15_phrasebook::{Heard, RadioId, UNIT_CONTACT};
+use code15_radio::recorder::Call;
 use code15_watch::Radio;
 use jiff::{SignedDuration, Timestamp};
 
-use super::{Engine, Saved};
-use crate::pipeline::{Label, Speech};
-use crate::recorders::{Clocks, Losses, Silences};
-use crate::settings::Settings;
+use super::Engine;
+use crate::part::PartKind;
+use crate::recognition::Backlog;
+use crate::recorders::{Clocks, Losses, Silences, Talkgroup};
+use crate::saved::Saved;
+use crate::speech::{Label, Speech};
+use crate::text::printable;
 
 const CLOCKS_KEY: &str = "gateway/recorder-clocks";
 const ORDERING_STEP: SignedDuration = SignedDuration::from_millis(1);
@@ -15,28 +21,33 @@ const ORDERING_STEP: SignedDuration = SignedDuration::from_millis(1);
 /// What the engine knows of the recorders.
 pub(super) struct Uploads {
     clocks: Clocks,
-    pub silences: Silences,
-    pub losses: Losses,
+    silences: Silences,
+    losses: Losses,
     /// Calls that are stored, and wait to be decoded.
-    pub undecoded: usize,
+    undecoded: usize,
 }
 
 impl Uploads {
-    pub fn new(config: &Settings, saved: &Saved) -> Self {
+    pub fn new(talkgroups: &[Talkgroup], saved: &Saved, now: Duration) -> Self {
         Self {
             clocks: saved.get(CLOCKS_KEY).unwrap_or_default(),
-            silences: Silences::new(&config.talkgroups),
+            silences: Silences::new(talkgroups, now),
             losses: Losses::default(),
             undecoded: 0,
         }
+    }
+
+    /// They were measured against a clock that has since moved.
+    pub fn forget_times(&mut self) {
+        self.clocks.forget_times();
     }
 }
 
 impl Engine {
     /// Takes the transmissions of one call, in order.
-    pub(super) fn accept_uploaded_speech(&mut self, mut pieces: Vec<Speech>, arrived: Timestamp) {
+    pub fn handle_uploaded_speech(&mut self, mut pieces: Vec<Speech>, arrived: Timestamp) {
         // A retry says nothing about the clock.
-        pieces.retain(|speech| !self.ledger.has_recording(&speech.label.id));
+        pieces.retain(|speech| self.ledger.was_kept(&speech.label.id) != Some(true));
         for speech in &mut pieces {
             speech.label.started = self.clock.translate(speech.label.started);
         }
@@ -59,7 +70,12 @@ impl Engine {
             speech.label.partial |= is_fast;
             speech.label.started = speech.label.started.min(latest);
             allow_for_slow_clock(&mut speech.label, slowness.unwrap_or_default(), &asks);
-            self.accept_speech(speech, Some(arrived));
+            match self.ledger.was_kept(&speech.label.id) {
+                None => self.accept_speech(speech, Some(arrived)),
+                // It was heard when there was no room to keep it.
+                Some(false) => drop(self.keep_audio(speech)),
+                Some(true) => {}
+            }
         }
     }
 
@@ -79,27 +95,67 @@ impl Engine {
     }
 
     /// A retried upload repeats its emergency, perhaps after the alert was closed.
-    pub(super) fn accept_uploaded_emergency(&mut self, mut emergency: Radio) {
-        if let Radio::Emergency { channel, radio_id, at, .. } = &mut emergency {
-            let radio = radio_id.as_ref().map_or("", RadioId::as_str);
-            let key = format!("upload\n{channel}\n{radio}\n{at}");
+    pub fn handle_uploaded_emergency(&mut self, mut emergency: Radio) {
+        if let Some(key) = emergency_key(&emergency) {
             if self.ledger.receipt(&key).is_some() {
                 return;
             }
             self.ledger.add_receipt(key, String::new());
+        }
+        if let Radio::Emergency { at, .. } = &mut emergency {
             *at = self.clock.translate(*at).min(self.clock.now());
         }
-        self.hear(emergency);
+        self.handle_radio(emergency);
+    }
+
+    /// Shows that the recorder of this call's talkgroup is alive.
+    pub fn handle_talkgroup_heard(&mut self, call: &Call) {
+        self.uploads.silences.hear(call, self.clock.elapsed());
+    }
+
+    /// Logs a call that will not be heard unless it is sent again, and counts it in a fault.
+    pub fn handle_upload_lost(&mut self, call: Option<String>, cause: String) {
+        let now = self.clock.elapsed();
+        self.uploads.losses.add(call, cause, now);
+        // The fault's first message is logged with its event, and the later ones have none.
+        if self.faults.has(&PartKind::Uploads.into())
+            && let Some(trouble) = self.uploads.losses.trouble(now)
+        {
+            tracing::warn!("{}", printable(&trouble));
+        }
+        self.check_recorders();
+    }
+
+    pub fn handle_upload_taken(&mut self, call: &str) {
+        self.uploads.losses.make_good(call);
+    }
+
+    /// How many calls are stored, and wait to be decoded.
+    pub fn set_undecoded(&mut self, calls: usize) {
+        self.uploads.undecoded = calls;
+    }
+
+    pub fn backlog(&self) -> Backlog {
+        let mut backlog = self.recognition.backlog();
+        backlog.transmissions += self.uploads.undecoded + self.referee.held();
+        backlog
     }
 
     pub(super) fn check_recorders(&mut self) {
+        let now = self.clock.elapsed();
         let mut troubles = self.uploads.clocks.troubles(self.clock.now());
-        troubles.extend(self.uploads.silences.troubles(|part| self.has_fault(part)));
-        troubles.push(("uploads".into(), self.uploads.losses.trouble()));
+        troubles.extend(self.uploads.silences.troubles(now, |part| self.faults.has(part)));
+        troubles.push((PartKind::Uploads.into(), self.uploads.losses.trouble(now)));
         for (part, trouble) in troubles {
-            self.set_fault(&part, trouble);
+            self.set_fault(part, trouble);
         }
     }
+}
+
+/// What the receipt of an uploaded emergency is kept under.
+pub fn emergency_key(emergency: &Radio) -> Option<String> {
+    let Radio::Emergency { channel, radio_id, at, .. } = emergency else { return None };
+    Some(format!("upload\n{channel}\n{}\n{at}", radio_id.as_ref().map_or("", RadioId::as_str)))
 }
 
 /// Notes the questions that it seems to precede, and may in truth follow.

@@ -1,14 +1,16 @@
 //! One transmission that waits to be recognised.
 
-use std::time::Instant;
+use std::sync::Arc;
+use std::time::Duration;
 
 use code15_journal::Stage;
 use code15_phrasebook::{Heard, Role};
 use code15_watch::Watch;
-use jiff::{SignedDuration, Timestamp};
+use jiff::SignedDuration;
 
-use super::{Lane, Order};
-use crate::pipeline::Label;
+use crate::clock::Clock;
+use crate::output::{Lane, Order};
+use crate::speech::Label;
 use crate::workers::LONGEST_CLIP_SECONDS;
 
 /// Longer than a reply with a few words after it.
@@ -18,15 +20,17 @@ const OLD: SignedDuration = SignedDuration::from_mins(2);
 
 pub struct Job {
     pub label: Label,
-    pub queued: Instant,
+    pub queued: Duration,
     /// What the fast pass heard, when this is the thorough one.
     pub first_reading: Option<Heard>,
-    pub(super) samples: Option<Vec<f32>>,
+    pub samples: Option<Arc<Vec<f32>>>,
     /// It goes behind fresher speech of its rank.
     pub(super) is_old: bool,
     pub(super) may_be_lent: bool,
     /// The workers failed at it.
     pub(super) has_come_back: bool,
+    /// A lane failed at it.
+    pub(super) has_failed: bool,
 }
 
 /// Most pressing first.
@@ -41,22 +45,28 @@ pub(super) enum Rank {
 
 impl Job {
     /// Without samples, the audio is read from the journal.
-    pub fn new(label: Label, samples: Option<Vec<f32>>, now: Timestamp) -> Self {
+    pub(super) fn new(label: Label, samples: Option<Arc<Vec<f32>>>, clock: &Clock) -> Self {
         let may_be_lent = label.seconds <= LONGEST_CLIP_SECONDS;
         Self {
-            is_old: label.ended() + OLD < now,
+            is_old: label.ended() + OLD < clock.now(),
             label,
-            queued: Instant::now(),
+            queued: clock.elapsed(),
             first_reading: None,
             samples,
             may_be_lent,
             has_come_back: false,
+            has_failed: false,
         }
     }
 
-    pub(super) fn for_the_record(label: Label, first: Heard) -> Self {
-        let started = label.started;
-        Self { first_reading: Some(first), may_be_lent: false, ..Self::new(label, None, started) }
+    pub(super) fn for_the_record(label: Label, first: Heard, clock: &Clock) -> Self {
+        let job = Self::new(label, None, clock);
+        Self { first_reading: Some(first), may_be_lent: false, is_old: false, ..job }
+    }
+
+    /// Only a verdict is tried twice.
+    pub fn is_last_try(&self) -> bool {
+        self.has_failed || self.first_reading.is_some()
     }
 
     /// The lane of its fast pass.
@@ -83,6 +93,7 @@ impl Job {
             stage: if self.first_reading.is_some() { Stage::Record } else { Stage::Verdict },
             samples: self.samples.clone(),
             samples_to_skip: self.label.samples_to_skip(),
+            is_last_try: self.is_last_try(),
             roster: watch.roster().clone(),
         }
     }

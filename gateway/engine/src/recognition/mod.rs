@@ -5,26 +5,22 @@
 //! decided at the last moment. Every job is in the journal too, and outlives a restart.
 
 mod job;
-mod lane;
-mod traffic;
 
 use std::collections::{HashSet, VecDeque};
-use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::time::Duration;
 
 use code15_phrasebook::Heard;
 use code15_watch::Watch;
+use jiff::SignedDuration;
 
-use crate::driver::Gateway;
-use crate::pipeline::Label;
-use crate::settings::Settings;
-use crate::workers::Pool;
+use crate::clock::Clock;
+use crate::output::{Draft, Lane, Output};
+use crate::settings::RecognitionSettings;
+use crate::speech::Label;
 use job::Rank;
-use lane::{Task, Workshop};
-use traffic::Traffic;
 
 pub use job::Job;
-pub use lane::Order;
 
 /// One job in hand and one ready, so that a worker never waits for the network.
 const JOBS_FOR_A_WORKER: usize = 2;
@@ -35,17 +31,7 @@ const MOST_WAITING_FOR_RECORD: usize = 1000;
 /// A reply follows its question closely, so a shorter pause is not idleness.
 const IDLE_AFTER: Duration = Duration::from_secs(2);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lane {
-    /// The fast pass over short transmissions, replies among them.
-    Short,
-    /// The fast pass over long transmissions. It stands aside for the short lane.
-    Long,
-    /// The thorough pass. It stands aside for everything.
-    Record,
-}
-
-const LANES: [Lane; 3] = [Lane::Short, Lane::Long, Lane::Record];
+pub const LANES: [Lane; 3] = [Lane::Short, Lane::Long, Lane::Record];
 
 /// Speech that has no verdict yet.
 #[derive(Clone, Copy)]
@@ -55,10 +41,17 @@ pub struct Backlog {
     pub workers: usize,
 }
 
+/// What a lane needs to know in order to stand aside.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct RightOfWay {
+    pub is_short_lane_busy: bool,
+    pub is_idle: bool,
+}
+
+#[derive(Default)]
 struct Line {
     waiting: VecDeque<Job>,
     in_hand: Option<Job>,
-    orders: mpsc::Sender<Task>,
 }
 
 impl Line {
@@ -80,42 +73,38 @@ impl Line {
 
 pub struct Recognition {
     /// In the order of [`LANES`].
-    lines: Vec<Line>,
-    traffic: Arc<Traffic>,
-    pool: Option<Arc<Pool>>,
-    workers: usize,
+    lines: [Line; LANES.len()],
+    /// `None` when the gateway has no pool of workers at all.
+    workers: Option<usize>,
     /// Jobs that are with a worker.
     lent: Vec<Job>,
     keyed_channels: HashSet<String>,
     /// The channel that the short lane has a head start on. Dropping this calls that off.
     draft: Option<(String, Arc<()>)>,
-    last_busy: Instant,
+    clock: Clock,
+    last_busy: Duration,
+    idle_after: Duration,
+    is_idle: bool,
     is_thorough: bool,
     queue_limit: Duration,
 }
 
 impl Recognition {
-    /// With no channel to listen to, the model is not loaded until there is speech.
-    pub fn start(config: &Settings, gateway: &Gateway) -> anyhow::Result<Self> {
-        let traffic = Arc::new(Traffic::default());
-        let workshop = Workshop::new(config, gateway.clone(), traffic.clone());
-        let mut lines = Vec::new();
-        for lane in LANES {
-            let orders = workshop.hire(lane, lane == Lane::Short && config.expects_speech)?;
-            lines.push(Line { waiting: VecDeque::new(), in_hand: None, orders });
-        }
-        Ok(Self {
-            lines,
-            traffic,
-            pool: None,
-            workers: 0,
+    /// A replay has nothing else to do, so its thorough pass does not wait for a pause.
+    pub fn new(settings: &RecognitionSettings, clock: Clock, is_replay: bool) -> Self {
+        Self {
+            lines: Default::default(),
+            workers: None,
             lent: Vec::new(),
             keyed_channels: HashSet::new(),
             draft: None,
-            last_busy: Instant::now(),
-            is_thorough: config.recognition.thorough,
-            queue_limit: config.recognition.queue_limit,
-        })
+            last_busy: clock.elapsed(),
+            idle_after: if is_replay { Duration::ZERO } else { IDLE_AFTER },
+            is_idle: false,
+            is_thorough: settings.thorough,
+            queue_limit: settings.queue_limit,
+            clock,
+        }
     }
 
     pub fn is_thorough(&self) -> bool {
@@ -126,7 +115,8 @@ impl Recognition {
         self.lines[..Lane::Record as usize].iter().flat_map(Line::jobs).chain(&self.lent)
     }
 
-    pub fn queue_verdict(&mut self, mut job: Job) {
+    pub fn queue_verdict(&mut self, label: Label, samples: Option<Arc<Vec<f32>>>) {
+        let mut job = Job::new(label, samples, &self.clock);
         let in_memory = self.awaiting_verdict().filter(|job| job.samples.is_some());
         if in_memory.map(|job| job.label.seconds).sum::<f64>() > SECONDS_IN_MEMORY {
             job.samples = None;
@@ -137,7 +127,7 @@ impl Recognition {
     /// Returns the transmission that had to be given up to make room.
     pub fn queue_record(&mut self, label: Label, first: Heard) -> Option<Label> {
         let waiting = &mut self.lines[Lane::Record as usize].waiting;
-        waiting.push_back(Job::for_the_record(label, first));
+        waiting.push_back(Job::for_the_record(label, first, &self.clock));
         let is_full = waiting.len() > MOST_WAITING_FOR_RECORD;
         is_full.then(|| waiting.pop_front()).flatten().map(|job| job.label)
     }
@@ -156,8 +146,28 @@ impl Recognition {
         self.lines[job.lane() as usize].waiting.push_front(Job { has_come_back: true, ..job });
     }
 
-    pub fn set_workers(&mut self, pool: Arc<Pool>, count: usize) {
-        (self.pool, self.workers) = (Some(pool), count);
+    /// Queues a job that a lane failed at, ahead of those that came after it.
+    pub fn try_again(&mut self, job: Job) {
+        self.keep_here(Job { has_failed: true, ..job });
+    }
+
+    pub fn set_workers(&mut self, count: usize) {
+        self.workers = Some(count);
+    }
+
+    pub fn is_keyed(&self) -> bool {
+        !self.keyed_channels.is_empty()
+    }
+
+    pub fn move_clock(&mut self, step: SignedDuration) {
+        let lines = self.lines.iter_mut();
+        let jobs = lines.flat_map(|line| line.in_hand.iter_mut().chain(&mut line.waiting));
+        jobs.chain(&mut self.lent).for_each(|job| job.label.move_clock(step));
+    }
+
+    pub fn right_of_way(&self) -> RightOfWay {
+        let is_short_lane_busy = self.lines[Lane::Short as usize].in_hand.is_some();
+        RightOfWay { is_short_lane_busy, is_idle: self.is_idle }
     }
 
     pub fn set_keyed(&mut self, channel: String, is_keyed: bool) {
@@ -168,58 +178,60 @@ impl Recognition {
     }
 
     /// Starts on speech that is still on the air, if it may be a reply or there is time to spare.
-    pub fn anticipate(&mut self, channel: String, samples: Vec<f32>, watch: &Watch) {
+    pub fn anticipate(
+        &mut self,
+        channel: String,
+        samples: Vec<f32>,
+        watch: &Watch,
+        outputs: &mut VecDeque<Output>,
+    ) {
         let line = &self.lines[Lane::Short as usize];
-        let has_time = self.workers == 0
+        let has_time = self.workers.unwrap_or(0) == 0
             && self.keyed_channels.len() <= 1
             && self.awaiting_verdict().next().is_none();
         if line.jobs().next().is_none() && (has_time || watch.is_urgent(&channel, None)) {
             let wanted = Arc::downgrade(&self.draft.insert((channel, Arc::new(()))).1);
-            let task = Task::Anticipate { samples, roster: watch.roster().clone(), wanted };
-            line.orders.send(task).expect("a lane runs until the process ends");
+            let roster = watch.roster().clone();
+            outputs.push_back(Output::Anticipate(Draft { samples, roster, wanted }));
         }
     }
 
     /// Hands each free lane and worker its most pressing job. `is_deaf` is about this machine.
-    pub fn dispatch(&mut self, watch: &Watch, is_deaf: bool) {
-        let is_busy = !self.keyed_channels.is_empty() || self.awaiting_verdict().next().is_some();
+    pub fn dispatch(&mut self, watch: &Watch, is_deaf: bool, outputs: &mut VecDeque<Output>) {
+        let now = self.clock.elapsed();
+        let is_busy = self.is_keyed() || self.awaiting_verdict().next().is_some();
         if is_busy {
-            self.last_busy = Instant::now();
+            self.last_busy = now;
         }
-        let is_idle = self.last_busy.elapsed() >= IDLE_AFTER;
+        self.is_idle = !is_busy && now.saturating_sub(self.last_busy) >= self.idle_after;
         for (lane, line) in LANES.into_iter().zip(&mut self.lines) {
-            if line.in_hand.is_some() || (lane == Lane::Record && !is_idle) {
+            if line.in_hand.is_some() || (lane == Lane::Record && !self.is_idle) {
                 continue;
             }
             // With workers, the gateway keeps itself free for what cannot wait for one.
-            let is_ours = |job: &Job, rank| match job.may_be_lent && self.pool.is_some() {
-                true => {
-                    !is_deaf && (self.workers == 0 || job.has_come_back || rank != Rank::Routine)
+            let is_ours = |job: &Job, rank| match self.workers.filter(|_| job.may_be_lent) {
+                Some(workers) => {
+                    !is_deaf && (workers == 0 || job.has_come_back || rank != Rank::Routine)
                 }
-                false => true,
+                None => true,
             };
             if let Some((_, index)) = line.most_pressing(watch, is_ours)
-                && let Some(mut job) = line.waiting.remove(index)
+                && let Some(job) = line.waiting.remove(index)
             {
-                let order = job.order(watch);
-                job.samples = None;
                 self.draft
                     .take_if(|(channel, _)| lane == Lane::Short && *channel != job.label.channel);
-                line.orders
-                    .send(Task::Recognise(order))
-                    .expect("a lane runs until the process ends");
+                outputs.push_back(Output::Recognise(lane, job.order(watch)));
                 line.in_hand = Some(job);
             }
         }
         // Second, because a worker that seems free may be busy for another gateway.
-        self.lend(watch, is_deaf);
-        self.traffic.set(self.lines[Lane::Short as usize].in_hand.is_some(), is_idle);
+        self.lend(watch, is_deaf, outputs);
     }
 
-    fn lend(&mut self, watch: &Watch, is_deaf: bool) {
-        let Some(pool) = &self.pool else { return };
-        while self.lent.len() < self.workers * JOBS_FOR_A_WORKER {
-            let is_a_worker_free = self.lent.len() < self.workers;
+    fn lend(&mut self, watch: &Watch, is_deaf: bool, outputs: &mut VecDeque<Output>) {
+        let Some(workers) = self.workers else { return };
+        while self.lent.len() < workers * JOBS_FOR_A_WORKER {
+            let is_a_worker_free = self.lent.len() < workers;
             let can_go = |job: &Job, rank| {
                 let is_better_here =
                     job.has_come_back || (rank != Rank::Routine && !is_a_worker_free);
@@ -234,17 +246,19 @@ impl Recognition {
             else {
                 return;
             };
-            pool.clone().lend(line.waiting[index].order(watch), rank != Rank::Routine);
+            let order = line.waiting[index].order(watch);
+            outputs.push_back(Output::Lend { order, is_urgent: rank != Rank::Routine });
             self.lent.extend(line.waiting.remove(index));
         }
     }
 
     pub fn backlog(&self) -> Backlog {
-        let ages = self.awaiting_verdict().map(|job| job.queued.elapsed());
+        let ages =
+            self.awaiting_verdict().map(|job| self.clock.elapsed().saturating_sub(job.queued));
         Backlog {
             transmissions: self.awaiting_verdict().count(),
             oldest: ages.max().unwrap_or_default(),
-            workers: self.workers,
+            workers: self.workers.unwrap_or(0),
         }
     }
 

@@ -8,6 +8,8 @@ use std::collections::{BTreeMap, VecDeque};
 use jiff::{SignedDuration, Timestamp};
 use serde::{Deserialize, Serialize};
 
+use crate::part::{Part, PartKind};
+
 /// Recorders give whole seconds.
 const TOLERANCE: SignedDuration = SignedDuration::from_secs(1);
 /// A talker's time within a call is reckoned from several rounded figures.
@@ -55,8 +57,12 @@ impl Clocks {
         self.0.entry(recorder.to_owned()).or_default()
     }
 
+    pub fn forget_times(&mut self) {
+        self.0.values_mut().for_each(|clock| *clock = Clock::default());
+    }
+
     /// Each part with its trouble.
-    pub fn troubles(&self, now: Timestamp) -> Vec<(String, Option<String>)> {
+    pub fn troubles(&self, now: Timestamp) -> Vec<(Part, Option<String>)> {
         let trouble = |(name, clock): (&String, &Clock)| {
             let fast = clock.lead(now).map(|lead| {
                 format!(
@@ -72,7 +78,7 @@ impl Clocks {
                     lag.as_secs()
                 )
             });
-            (format!("recorder_clock:{name}"), fast.or(slow))
+            (Part::named(PartKind::RecorderClock, name), fast.or(slow))
         };
         self.0.iter().map(trouble).collect()
     }

@@ -1,7 +1,7 @@
 //! Uploaded calls that were not heard. Their senders may never try again, so a person is told.
 
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Nothing brings a lost call back, so its fault ends by itself.
 const SHOWN_FOR: Duration = Duration::from_secs(10 * 60);
@@ -11,18 +11,18 @@ const MOST_REMEMBERED: usize = 1_000;
 pub struct Losses(VecDeque<Loss>);
 
 struct Loss {
-    at: Instant,
+    at: Duration,
     /// Names the call, if its fields could be read.
     call: Option<String>,
     cause: String,
 }
 
 impl Losses {
-    pub fn add(&mut self, call: Option<String>, cause: String) {
+    pub fn add(&mut self, call: Option<String>, cause: String, now: Duration) {
         if let Some(call) = &call {
             self.make_good(call);
         }
-        self.0.push_front(Loss { at: Instant::now(), call, cause });
+        self.0.push_front(Loss { at: now, call, cause });
         self.0.truncate(MOST_REMEMBERED);
     }
 
@@ -31,8 +31,8 @@ impl Losses {
         self.0.retain(|loss| loss.call.as_deref() != Some(call));
     }
 
-    pub fn trouble(&mut self) -> Option<String> {
-        self.0.retain(|loss| loss.at.elapsed() < SHOWN_FOR);
+    pub fn trouble(&mut self, now: Duration) -> Option<String> {
+        self.0.retain(|loss| now < loss.at + SHOWN_FOR);
         let cause = &self.0.front()?.cause;
         Some(match self.0.len() {
             1 => format!("an upload was not taken, so a crew may have gone unheard: {cause}"),

@@ -9,7 +9,7 @@ use code15_phrasebook::{
 };
 
 use super::copies::is_alarm;
-use crate::pipeline::Label;
+use crate::speech::Label;
 
 /// What one speaker said, and the radio that may vouch for it.
 pub type Part = (Option<RadioId>, Heard);

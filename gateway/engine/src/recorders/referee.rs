@@ -12,7 +12,7 @@ use jiff::{SignedDuration, Timestamp};
 use super::copies::{Copies, Ruling, Standing, is_alarm};
 use super::misfiled::{Part, Reader};
 use super::sequels::{Findings, Sequels, Spoilt};
-use crate::pipeline::Label;
+use crate::speech::Label;
 
 const JUST_AFTER: SignedDuration = SignedDuration::from_millis(1);
 
@@ -32,6 +32,13 @@ impl Referee {
             copies: Copies::default(),
             ready: Vec::new(),
             spoilt: Vec::new(),
+        }
+    }
+
+    /// The clock has moved, so earlier transmissions say nothing of later ones.
+    pub fn forget_times(&mut self) {
+        if self.held() == 0 {
+            (self.sequels, self.copies) = Default::default();
         }
     }
 

@@ -11,7 +11,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::misfiled::Reader;
 use super::run_on::{Code15, Outcome};
-use crate::pipeline::Label;
+use crate::speech::Label;
 
 /// Recorders give whole seconds, so up to a second may seem to pass where none did,
 const NO_TIME: SignedDuration = SignedDuration::from_millis(1_100);

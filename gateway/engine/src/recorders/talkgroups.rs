@@ -1,6 +1,6 @@
 //! The `[[talkgroup]]` tables: the channel of a talkgroup's calls, and how long it may be silent.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use code15_radio::recorder::Call;
 use jiff::SignedDuration;
@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::Value;
 
 use crate::interval::interval;
+use crate::part::{Part, PartKind};
 
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -27,9 +28,9 @@ impl Talkgroup {
     }
 
     /// Two sites may feed one channel, and either may fail.
-    fn fault_part(&self) -> String {
+    fn fault_part(&self) -> Part {
         let system = self.system.as_ref().map(|system| format!("{system}/")).unwrap_or_default();
-        format!("silence:{} ({system}{})", self.channel, self.talkgroup)
+        Part::named(PartKind::Silence, format!("{} ({system}{})", self.channel, self.talkgroup))
     }
 }
 
@@ -42,28 +43,32 @@ pub fn channel_of(call: &Call, talkgroups: &[Talkgroup]) -> Option<String> {
 
 /// When each talkgroup that has a `silence_limit` last brought a call.
 pub struct Silences {
-    started: Instant,
-    watched: Vec<(Talkgroup, Option<Instant>)>,
+    started: Duration,
+    watched: Vec<(Talkgroup, Option<Duration>)>,
 }
 
 impl Silences {
-    pub fn new(talkgroups: &[Talkgroup]) -> Self {
+    pub fn new(talkgroups: &[Talkgroup], started: Duration) -> Self {
         let limited = talkgroups.iter().filter(|row| row.silence_limit.is_some());
-        Self { started: Instant::now(), watched: limited.map(|row| (row.clone(), None)).collect() }
+        Self { started, watched: limited.map(|row| (row.clone(), None)).collect() }
     }
 
-    pub fn hear(&mut self, call: &Call) {
+    pub fn hear(&mut self, call: &Call, now: Duration) {
         for (_, heard) in self.watched.iter_mut().filter(|(row, _)| row.carries(call)) {
-            *heard = Some(Instant::now());
+            *heard = Some(now);
         }
     }
 
     /// Each part with its trouble. A fault that `is_open` from before a restart needs a call too.
-    pub fn troubles(&self, is_open: impl Fn(&str) -> bool) -> Vec<(String, Option<String>)> {
-        let trouble = |(row, heard): &(Talkgroup, Option<Instant>)| {
+    pub fn troubles(
+        &self,
+        now: Duration,
+        is_open: impl Fn(&Part) -> bool,
+    ) -> Vec<(Part, Option<String>)> {
+        let trouble = |(row, heard): &(Talkgroup, Option<Duration>)| {
             let (part, limit) = (row.fault_part(), row.silence_limit?);
-            let is_silent = heard.unwrap_or(self.started).elapsed() > limit
-                || (heard.is_none() && is_open(&part));
+            let is_silent =
+                now > heard.unwrap_or(self.started) + limit || (heard.is_none() && is_open(&part));
             let limit = SignedDuration::try_from(limit).unwrap_or_default();
             let trouble = is_silent.then(|| {
                 format!(

@@ -10,8 +10,7 @@ use axum::extract::multipart::{MultipartError, MultipartRejection};
 use axum::extract::{DefaultBodyLimit, Multipart, State};
 use axum::http::StatusCode;
 use axum::routing::post;
-use code15_engine::Gateway;
-use code15_engine::recorders::{Intake, Refusal, Upload};
+use code15_engine::{Gateway, Intake, Upload, UploadRefusal};
 use code15_journal::Scope;
 use code15_phrasebook::decode_text;
 use code15_radio::recorder::Call;
@@ -148,9 +147,9 @@ impl Uploads {
         self.gateway.talkgroup_heard(call.call.clone());
         let upload = Upload { arrived: self.gateway.now(), fields, audio };
         self.intake.take(call, upload).await.map_err(|refusal| match refusal {
-            Refusal::Full => too_busy(),
-            Refusal::NotStored => not_stored(),
-            Refusal::Unreadable(error) => {
+            UploadRefusal::Full => too_busy(),
+            UploadRefusal::NotStored => not_stored(),
+            UploadRefusal::Unreadable(error) => {
                 answer(StatusCode::UNSUPPORTED_MEDIA_TYPE, &format!("Unreadable audio: {error}"))
             }
         })

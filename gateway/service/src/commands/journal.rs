@@ -2,13 +2,10 @@
 
 use std::path::PathBuf;
 
-use code15_engine::skip_event_ids;
+use code15_engine::skip_numbers_after_restore;
 use code15_journal::Journal;
 
 use crate::flags::ConfigArgs;
-
-/// More events than a gateway can have sent since its backup.
-const IDS_SINCE_A_BACKUP: u64 = 1_000_000_000;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -61,19 +58,10 @@ impl Command {
                     data.display()
                 );
                 backup.backup(&data)?;
-                skip_event_ids(&data, unused_event_id(backup.last_seq()?))?;
+                skip_numbers_after_restore(&data, backup.last_seq()?)?;
                 outln!("Restored {events} events to {}.", data.display());
             }
         }
         Ok(())
-    }
-}
-
-/// Past every ID that CAD may have seen, even from an earlier restore of the same backup: the
-/// clock's milliseconds outrun any gateway's events.
-fn unused_event_id(last_in_backup: u64) -> u64 {
-    match jiff::Timestamp::now().as_millisecond().unsigned_abs() {
-        now if now > last_in_backup => now,
-        _ => last_in_backup + IDS_SINCE_A_BACKUP,
     }
 }

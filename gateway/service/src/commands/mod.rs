@@ -66,6 +66,10 @@ enum Command {
 }
 
 impl Cli {
+    pub fn keeps_watch(&self) -> bool {
+        matches!(self.command, Command::Run(_))
+    }
+
     pub fn run(self) -> anyhow::Result<ExitCode> {
         let success = |()| ExitCode::SUCCESS;
         match self.command {

@@ -7,14 +7,14 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, anyhow, bail};
-use async_nats::Subscriber;
 use async_nats::jetstream::consumer::{PullConsumer, pull};
 use async_nats::jetstream::{AckKind, Message};
+use async_nats::{HeaderMap, Subscriber};
 use code15_asr::Recognizer;
 use code15_cad::{Nats, NatsConfig};
 use code15_engine::workers::{
-    ANSWER_TO, BELL, BRIEFING_AT, Briefing, HEARTBEAT, HEARTBEAT_INTERVAL, REPLIES, ROUTINE,
-    to_samples, work_stream,
+    ANSWER_TO, BELL, BRIEFING_AT, Briefing, HEARD_BY, HEARTBEAT, HEARTBEAT_INTERVAL, REPLIES,
+    ROUTINE, to_samples, work_stream,
 };
 use code15_phrasebook::{Heard, Phrasebook, Roster};
 use futures_util::{FutureExt, StreamExt};
@@ -62,6 +62,7 @@ impl WorkerArgs {
             let worker = Worker {
                 nats: Nats::connect(&server).await?,
                 recognizer,
+                model: model.identity().to_owned(),
                 briefings: HashMap::new(),
             };
             worker.work(config.recognition.self_test_interval).await
@@ -73,6 +74,8 @@ impl WorkerArgs {
 struct Worker {
     nats: Nats,
     recognizer: Recognizer,
+    /// Its identity.
+    model: String,
     briefings: HashMap<String, (Phrasebook, Roster)>,
 }
 
@@ -118,7 +121,10 @@ impl Worker {
         progress.abort();
         // The answer goes first: dying between the two repeats the job, and does not lose it.
         if let Ok(gateway) = header(&job, ANSWER_TO) {
-            self.nats.client.publish(gateway, serde_json::to_vec(&answer)?.into()).await?;
+            let mut headers = HeaderMap::new();
+            headers.insert(HEARD_BY, self.model.as_str());
+            let body = serde_json::to_vec(&answer)?.into();
+            self.nats.client.publish_with_headers(gateway, headers, body).await?;
         }
         job.ack().await.map_err(|error| anyhow!(error))
     }

@@ -4,12 +4,12 @@ use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
 use code15_asr::audio::{AudioError, Resampler, SAMPLE_RATE};
-use code15_engine::Report;
+use code15_engine::{PartKind, Report};
 use code15_radio::capture::{Capture, Meter, Side};
 use code15_radio::{Control, Receiver, Reception};
 
 use super::health::{Health, Symptoms};
-use super::status::{Part, Reporter};
+use super::status::Reporter;
 use crate::capture::Entry;
 use crate::channel_config::ChannelConfig;
 
@@ -158,9 +158,9 @@ impl Channel {
     }
 
     fn check_health(&mut self, now: Instant) {
-        self.reporter.clear(Part::Audio);
+        self.reporter.clear(PartKind::Audio);
         let has_overrun = self.last_overrun.is_some_and(|last| now < last + OVERRUN_SHOWN);
-        self.reporter.raise_while(has_overrun, Part::Overrun, || {
+        self.reporter.raise_while(has_overrun, PartKind::Overrun, || {
             "samples were lost because the machine fell behind: give it less to do, or raise the \
              channel's `period`"
                 .into()

@@ -3,13 +3,13 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use code15_engine::Report;
+use code15_engine::{PartKind, Report};
 use code15_phrasebook::RadioId;
 use code15_radio::serial::{self, Event, Traffic};
 use code15_radio::{Control, Signal, SignalKind};
 use tokio::sync::watch;
 
-use super::status::{Part, Reporter};
+use super::status::Reporter;
 use crate::capture::Entry;
 
 /// Returns the thread's work. It has a runtime to itself, because USB adapters block in opening,
@@ -70,18 +70,18 @@ impl serial::Owner for ControlPort {
             }
             Event::Up => {
                 self.trouble = None;
-                reporter.clear(Part::Serial);
+                reporter.clear(PartKind::Serial);
             }
             Event::Down(detail) => {
                 let detail = detail.replace(serial::ASK_AGAIN, &how_to_ask_again(reporter.name()));
                 match self.trouble.replace(detail.clone()) {
-                    None => reporter.raise(Part::Serial, || detail),
+                    None => reporter.raise(PartKind::Serial, || detail),
                     Some(earlier) if earlier == detail => {}
                     // The fault stays up, but its remedy has changed.
                     Some(_) => {
                         tracing::warn!("{detail}");
                         reporter.send(|channel| Report::Fault {
-                            part: Part::Serial.of(&channel),
+                            part: PartKind::Serial.of(&channel),
                             detail,
                         });
                     }

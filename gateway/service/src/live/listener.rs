@@ -3,11 +3,11 @@
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use code15_engine::PartKind;
 use code15_radio::capture::{Capture, Format, Source};
 use tokio::sync::watch;
 
 use super::channel::Channel;
-use super::status::Part;
 
 /// The capture callback may not wake anybody, so the ring is looked at this often.
 const TICK: Duration = Duration::from_millis(10);
@@ -116,7 +116,7 @@ impl Listener {
 
     fn raise(&self, trouble: &str) {
         for channel in &self.channels {
-            channel.reporter.raise(Part::Audio, || trouble.into());
+            channel.reporter.raise(PartKind::Audio, || trouble.into());
         }
     }
 

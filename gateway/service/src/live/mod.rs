@@ -28,8 +28,8 @@ pub use control_port::{how_to_ask_again, serial_emergency};
 use listener::Listener;
 pub use rtp_channel::PARTS as RTP_PARTS;
 use rtp_channel::RtpChannel;
+pub use status::Meters;
 use status::Reporter;
-pub use status::{Meters, Part};
 
 /// A sound driver can hang in opening or closing, and must not hold up the gateway's exit.
 const STOP_LIMIT: Duration = Duration::from_secs(2);

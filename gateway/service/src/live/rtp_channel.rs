@@ -7,13 +7,13 @@ use std::sync::Arc;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
-use code15_engine::Report;
+use code15_engine::{PartKind, Report};
 use code15_radio::capture::Meter;
 use code15_radio::rtp::{self, Feed, News, Trouble};
 use tokio::sync::watch;
 
 use super::health::{Health, Symptoms};
-use super::status::{Part, Reporter};
+use super::status::Reporter;
 use crate::capture::Entry;
 use crate::channel_config::ChannelConfig;
 
@@ -34,8 +34,13 @@ const CUT_SHORT_SHOWN: Duration = Duration::from_secs(300);
 /// An open fault's words follow its latest cause, but no faster than this.
 const REWORDED_AFTER: Duration = Duration::from_secs(1);
 
-pub const PARTS: [Part; 5] =
-    [Part::RtpSender, Part::RtpFormat, Part::PacketLoss, Part::CutShort, Part::Overlap];
+pub const PARTS: [PartKind; 5] = [
+    PartKind::RtpSender,
+    PartKind::RtpFormat,
+    PartKind::PacketLoss,
+    PartKind::CutShort,
+    PartKind::Overlap,
+];
 
 pub struct RtpChannel {
     address: SocketAddr,
@@ -46,7 +51,7 @@ pub struct RtpChannel {
     meter: Meter,
     last_audio: Option<Instant>,
     is_keyed: bool,
-    faults: BTreeMap<Part, Fault>,
+    faults: BTreeMap<PartKind, Fault>,
 }
 
 struct Fault {
@@ -83,7 +88,8 @@ impl RtpChannel {
                 Err(cause) => Err(format!("cannot be opened: {cause}")),
             };
             if let Err(trouble) = outcome {
-                self.reporter.raise(Part::Audio, || format!("{} {trouble}", self.config.device));
+                self.reporter
+                    .raise(PartKind::Audio, || format!("{} {trouble}", self.config.device));
                 sleep(RETRY);
             }
         }
@@ -96,7 +102,7 @@ impl RtpChannel {
         self.reporter.record(Instant::now(), || Entry::RtpOpened);
         let mut datagram = vec![0; LARGEST_DATAGRAM];
         // A stream stops between transmissions, so an open port is all that can be asked.
-        self.reporter.clear(Part::Audio);
+        self.reporter.clear(PartKind::Audio);
         loop {
             // Asked before reading, so that the last packets are heard.
             let (is_running, now) = (self.is_running(), Instant::now());
@@ -150,14 +156,14 @@ impl RtpChannel {
             self.reporter.update(|status| status.lost_samples += samples);
         }
         let part = match trouble {
-            Trouble::Refused(_) => Part::RtpSender,
-            Trouble::NotRtp(_) | Trouble::Empty(_) | Trouble::PayloadType(_) => Part::RtpFormat,
-            Trouble::CutShort(_) => Part::CutShort,
-            Trouble::Overlap => Part::Overlap,
-            _ => Part::PacketLoss,
+            Trouble::Refused(_) => PartKind::RtpSender,
+            Trouble::NotRtp(_) | Trouble::Empty(_) | Trouble::PayloadType(_) => PartKind::RtpFormat,
+            Trouble::CutShort(_) => PartKind::CutShort,
+            Trouble::Overlap => PartKind::Overlap,
+            _ => PartKind::PacketLoss,
         };
         // Each one may be about another crew, so each is an event.
-        if part == Part::CutShort && self.faults.remove(&part).is_some() {
+        if part == PartKind::CutShort && self.faults.remove(&part).is_some() {
             self.reporter.clear(part);
         }
         match self.faults.get_mut(&part) {
@@ -176,8 +182,12 @@ impl RtpChannel {
     fn check_health(&mut self, feed: &Feed, now: Instant) {
         self.faults.retain(|part, fault| match part {
             // A sender that cannot be heard is no better for being quiet between transmissions.
-            Part::RtpSender | Part::RtpFormat if self.last_audio <= Some(fault.last_cause) => true,
-            Part::CutShort => now < fault.last_cause + CUT_SHORT_SHOWN,
+            PartKind::RtpSender | PartKind::RtpFormat
+                if self.last_audio <= Some(fault.last_cause) =>
+            {
+                true
+            }
+            PartKind::CutShort => now < fault.last_cause + CUT_SHORT_SHOWN,
             _ => now < fault.last_cause + SHOWN,
         });
         for part in PARTS.into_iter().filter(|part| !self.faults.contains_key(part)) {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use code15_engine::{ChannelStatus, Radios, Report};
+use code15_engine::{ChannelStatus, PartKind, Radios, Report};
 
 use crate::capture::{Entry, Tap};
 
@@ -12,46 +12,6 @@ const SILENCE_DB: f32 = -120.0;
 
 /// A request must not wait for a missing port, and then reach a radio that nobody has checked.
 const PROBE_REQUEST_LASTS: Duration = Duration::from_secs(30);
-
-/// What can go wrong with a channel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Part {
-    Audio,
-    Serial,
-    Overrun,
-    Silence,
-    StuckMicrophone,
-    Clipping,
-    RtpSender,
-    RtpFormat,
-    PacketLoss,
-    CutShort,
-    Overlap,
-}
-
-impl Part {
-    /// As it appears in events, such as `audio:EMS 1`.
-    pub fn of(self, channel: &str) -> String {
-        let part = match self {
-            Self::Audio => "audio",
-            Self::Serial => "serial",
-            Self::Overrun => "overrun",
-            Self::Silence => "silence",
-            Self::StuckMicrophone => "stuck_microphone",
-            Self::Clipping => "clipping",
-            Self::RtpSender => "rtp_sender",
-            Self::RtpFormat => "rtp_format",
-            Self::PacketLoss => "packet_loss",
-            Self::CutShort => "cut_short",
-            Self::Overlap => "overlap",
-        };
-        format!("{part}:{channel}")
-    }
-
-    fn is_deafness(self) -> bool {
-        !matches!(self, Self::StuckMicrophone | Self::Clipping | Self::Overlap)
-    }
-}
 
 /// The state of every channel, for whoever wants to show it.
 #[derive(Clone)]
@@ -86,7 +46,7 @@ pub struct Reporter {
 struct State {
     status: ChannelStatus,
     /// Whether each part that has been reported on is at fault.
-    faults: BTreeMap<Part, bool>,
+    faults: BTreeMap<PartKind, bool>,
     probe_requested: Option<Instant>,
 }
 
@@ -125,7 +85,7 @@ impl Reporter {
         let report = with_name(self.name.clone());
         if let Report::Fault { part, detail } = &report {
             self.record(Instant::now(), || Entry::Fault {
-                part: part.clone(),
+                part: part.to_string(),
                 message: detail.clone(),
             });
         }
@@ -145,31 +105,31 @@ impl Reporter {
         change(&mut self.lock().status);
     }
 
-    pub fn raise(&self, part: Part, detail: impl FnOnce() -> String) {
+    pub fn raise(&self, part: PartKind, detail: impl FnOnce() -> String) {
         if self.change_fault(part, true) {
             self.send(|channel| Report::Fault { part: part.of(&channel), detail: detail() });
         }
     }
 
-    pub fn clear(&self, part: Part) {
+    pub fn clear(&self, part: PartKind) {
         if self.change_fault(part, false) {
             self.send(|channel| Report::Recovered { part: part.of(&channel) });
         }
     }
 
-    pub fn raise_while(&self, is_at_fault: bool, part: Part, detail: impl FnOnce() -> String) {
+    pub fn raise_while(&self, is_at_fault: bool, part: PartKind, detail: impl FnOnce() -> String) {
         if is_at_fault { self.raise(part, detail) } else { self.clear(part) }
     }
 
     /// Says whether this is news.
-    fn change_fault(&self, part: Part, is_at_fault: bool) -> bool {
+    fn change_fault(&self, part: PartKind, is_at_fault: bool) -> bool {
         let State { status, faults, .. } = &mut *self.lock();
         if faults.insert(part, is_at_fault) == Some(is_at_fault) {
             return false;
         }
-        status.healthy = faults.contains_key(&Part::Audio)
-            && !faults.iter().any(|(part, &is_at_fault)| is_at_fault && part.is_deafness());
-        if (part, is_at_fault) == (Part::Audio, true) {
+        status.healthy = faults.contains_key(&PartKind::Audio)
+            && !faults.iter().any(|(part, &is_at_fault)| is_at_fault && part.is_grave());
+        if (part, is_at_fault) == (PartKind::Audio, true) {
             (status.level_db, status.busy, status.clipping) = (SILENCE_DB, false, false);
         }
         true

@@ -8,9 +8,7 @@ use jiff::{SignedDuration, Timestamp};
 
 use super::words::{are_same, are_unrelated, is_alarm, is_firm_denial, proofs};
 use super::{COPIES_WITHIN, Ruling, Standing};
-use crate::pipeline::Label;
-use crate::recorders::Provenance;
-use crate::recorders::outline::Match;
+use crate::speech::{Label, Match, Provenance};
 
 const MOST_COPIES: usize = 8;
 /// On one talkgroup of one system, speech that is stamped further apart was said again.

@@ -12,7 +12,7 @@ use code15_phrasebook::Heard;
 use code15_watch::Watch;
 use jiff::{SignedDuration, Timestamp};
 
-use crate::pipeline::Label;
+use crate::speech::Label;
 use group::{Group, Member};
 pub use words::is_alarm;
 

@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use code15_engine::{ChannelStatus, Radios, Report};
+use code15_engine::{ChannelStatus, PartKind, Radios, Report};
 use code15_radio::capture::{Card, Source};
 use code15_radio::serial::Options;
 
@@ -13,7 +13,6 @@ use super::{Findings, Recording};
 use crate::channel_config::ChannelConfig;
 use crate::device::Device;
 use crate::live;
-use crate::live::Part;
 use crate::live::how_to_ask_again;
 
 const METER_EVERY: Duration = Duration::from_millis(50);
@@ -97,16 +96,16 @@ impl Trial {
     }
 
     fn knows(&self, config: &ChannelConfig) -> bool {
-        let knows = |part: Part| self.faults.contains_key(&part.of(&config.name));
-        knows(Part::Audio) && (config.serial.is_none() || knows(Part::Serial))
+        let knows = |part: PartKind| self.faults.contains_key(&part.of(&config.name).to_string());
+        knows(PartKind::Audio) && (config.serial.is_none() || knows(PartKind::Serial))
     }
 
     fn note(&mut self, report: Report) {
         match report {
             Report::Fault { part, detail } => {
-                self.faults.entry(part).or_default().get_or_insert(detail);
+                self.faults.entry(part.to_string()).or_default().get_or_insert(detail);
             }
-            Report::Recovered { part } => _ = self.faults.entry(part).or_default(),
+            Report::Recovered { part } => _ = self.faults.entry(part.to_string()).or_default(),
             Report::Signal { channel, signal, .. } => {
                 let ids = &mut self.heard.entry(channel).or_default().radio_ids;
                 ids.extend(signal.radio_id.map(String::from));
@@ -133,7 +132,7 @@ impl Trial {
     }
 
     fn judge(&self, config: &ChannelConfig, findings: &mut Findings) {
-        let audio = Part::Audio.of(&config.name);
+        let audio = PartKind::Audio.of(&config.name).to_string();
         match self.faults.get(&audio) {
             Some(None) if matches!(config.device, Device::Rtp(_)) => {
                 self.judge_rtp(config, findings)
@@ -150,8 +149,8 @@ impl Trial {
             findings
                 .warn(&audio, format_args!("a card's number can change at a restart: {remedy}"));
         }
-        for part in [Part::Overrun, Part::StuckMicrophone, Part::Clipping] {
-            let part = part.of(&config.name);
+        for part in [PartKind::Overrun, PartKind::StuckMicrophone, PartKind::Clipping] {
+            let part = part.of(&config.name).to_string();
             self.faults.get(&part).into_iter().flatten().for_each(|why| findings.warn(&part, why));
         }
         if let Some(heard) = self.heard.get(&config.name) {
@@ -164,7 +163,7 @@ impl Trial {
 
     /// Its port is open. A sender may have nothing to send until somebody transmits.
     fn judge_rtp(&self, config: &ChannelConfig, findings: &mut Findings) {
-        let (audio, port) = (Part::Audio.of(&config.name), &config.device);
+        let (audio, port) = (PartKind::Audio.of(&config.name).to_string(), &config.device);
         if self.heard.contains_key(&config.name) {
             findings.ok(&audio, format_args!("{port} receives G.711"));
         } else {
@@ -173,9 +172,11 @@ impl Trial {
             findings.warn(&audio, format_args!("{port} is open, but no audio came: {remedy}"));
         }
         for part in live::RTP_PARTS {
-            let check = part.of(&config.name);
+            let check = part.of(&config.name).to_string();
             match (self.faults.get(&check), part) {
-                (Some(Some(why)), Part::RtpSender | Part::RtpFormat) => findings.fail(&check, why),
+                (Some(Some(why)), PartKind::RtpSender | PartKind::RtpFormat) => {
+                    findings.fail(&check, why)
+                }
                 (Some(Some(why)), _) => findings.warn(&check, why),
                 _ => {}
             }
@@ -183,7 +184,7 @@ impl Trial {
     }
 
     fn judge_link(&self, channel: &str, options: &Options, findings: &mut Findings) {
-        let check = &Part::Serial.of(channel);
+        let check = &PartKind::Serial.of(channel).to_string();
         let (port, protocol) = (&options.settings.port, options.settings.protocol.name());
         if options.hardware_flow_control {
             let warning =
@@ -219,7 +220,7 @@ impl Heard {
             && let Some(speed) = self.speed.filter(|speed| !usual_speeds.contains(speed))
         {
             findings.warn(
-                &Part::Audio.of(&config.name),
+                &PartKind::Audio.of(&config.name).to_string(),
                 format_args!(
                     "samples arrive at {speed:.2} times the stated rate: make `sample_rate`, \
                      `sample_format` and `side` match the sender"

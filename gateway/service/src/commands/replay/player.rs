@@ -1,4 +1,4 @@
-//! The pipeline on a virtual clock, which jumps from one cue to the next.
+//! Runs the engine on a virtual clock, which jumps from one cue to the next.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -6,14 +6,10 @@ use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use code15_asr::Recognizer;
-use code15_engine::recorders::Referee;
-use code15_engine::{
-    Label, Numbering, Saved, Speech, event_source, hear, journal_event, open_watch,
-};
-use code15_journal::{Batch, Journal, Stage};
-use code15_phrasebook::{Heard, Phrasebook, Roster};
-use code15_watch::{Event, Radio, Watch};
-use jiff::Timestamp;
+use code15_engine::{Engine, Hearing, LastRun, Order, Output, Saved, Settings, VirtualTime};
+use code15_journal::{Batch, Journal};
+use code15_phrasebook::{Phrasebook, Roster};
+use code15_watch::Radio;
 
 use super::cue::{Action, Cue};
 use super::screen::Screen;
@@ -24,70 +20,72 @@ use crate::outbox::has_fed_cad;
 const EVENTS_IN_A_COMMIT: usize = 1000;
 
 pub struct Player {
-    watch: Watch,
+    settings: Settings,
+    time: Arc<VirtualTime>,
+    engine: Engine,
     phrasebook: Arc<Phrasebook>,
-    model: String,
-    is_thorough: bool,
-    /// Loaded when the first speech is met, so that a scenario of words needs no model.
-    recognizer: Option<Recognizer>,
-    referee: Referee,
-    /// The audio of speech that waits for a copy, for its thorough pass.
-    held_audio: HashMap<String, Vec<f32>>,
-    numbering: Numbering,
+    /// With its model's identity. A scenario of words needs no model, so it is loaded late.
+    recognizer: Option<(Recognizer, String)>,
+    /// The audio of each transmission that the engine has not done with.
+    audio: HashMap<String, Arc<Vec<f32>>>,
+    /// The journal, and what it has yet to be given.
     store: Option<(Journal, Batch)>,
     pub screen: Screen,
 }
 
 impl Player {
     pub fn new(config: &Config, screen: Screen) -> anyhow::Result<Self> {
-        let (watch, phrasebook) = open_watch(&config.engine_settings()?)?;
+        let (settings, time) = (config.engine_settings()?, Arc::new(VirtualTime::default()));
+        let (watch, phrasebook) = settings.open_watch()?;
+        let engine = Engine::for_replay(&settings, (watch, phrasebook.clone()), time.clone());
+        let audio = HashMap::new();
         Ok(Self {
-            watch,
-            referee: Referee::new(phrasebook.clone()),
-            held_audio: HashMap::new(),
+            settings,
+            time,
+            engine,
             phrasebook,
-            model: config.recognition.model.clone(),
-            is_thorough: config.recognition.thorough,
             recognizer: None,
-            numbering: Numbering { source: "urn:code15:replay".into(), last_seq: 0 },
+            audio,
             store: None,
             screen,
         })
     }
 
     pub fn roster(&self) -> Arc<Roster> {
-        self.watch.roster().clone()
+        self.engine.watch().roster().clone()
     }
 
     /// Also keeps events and audio for the QA desk. Timers and open alerts are not kept.
     pub fn store_in(&mut self, folder: &Path) -> anyhow::Result<()> {
         let journal = Journal::open(folder)?;
-        let saved = Saved::read(&journal)?;
+        let saved = Saved::read(&journal, LastRun::default())?;
         ensure!(
             !has_fed_cad(&saved),
             "{} belongs to a gateway that would send these old alerts to CAD; name another folder",
             folder.display()
         );
-        let (source, record) = event_source(&saved);
-        self.numbering = Numbering { source, last_seq: saved.last_seq };
-        self.store = Some((journal, Batch { state: vec![record], ..Batch::default() }));
+        self.engine.number_after(&saved, saved.last_seq);
+        self.store = Some((journal, Batch::default()));
         Ok(())
     }
 
     /// An error here ends the replay. One that costs only this cue goes to the screen.
     pub fn play(&mut self, Cue { time, action }: Cue, input: &Path) -> anyhow::Result<()> {
+        if !matches!(action, Action::Expect(_)) {
+            self.time.set(time);
+        }
         match action {
-            Action::Wait => self.watch.handle_timeout(time),
-            Action::Signal(signal) => self.watch.handle_radio(time, *signal),
-            Action::Speech(speech) => self.recognise(time, *speech)?,
-            Action::Expect(label) => self.referee.expect(&label, None),
+            Action::Wait => {}
+            Action::Signal(signal) => self.engine.handle_radio(*signal),
+            Action::Speech(speech) => self.engine.handle_speech(*speech),
+            Action::Expect(label) => self.engine.expect_speech(&label),
             Action::Words(mut transmission, text) => {
                 if self.store.is_some() {
                     // The journal may hold an earlier replay, with the same steps.
-                    transmission.id = format!("{}-{}", transmission.id, self.numbering.last_seq);
+                    transmission.id = format!("{}-{}", transmission.id, self.engine.last_seq());
                 }
-                let heard = self.phrasebook.read(&text, self.watch.roster()).taken_as_verified();
-                self.watch.handle_radio(time, Radio::Heard(transmission, heard));
+                let heard = self.phrasebook.read(&text, &self.roster()).taken_as_verified();
+                self.engine.handle_radio(Radio::Heard(transmission, heard));
             }
             Action::Cad { message, line } => {
                 let place = || format!("{}, line {line}", input.display());
@@ -97,21 +95,55 @@ impl Player {
                         place()
                     );
                 }
-                if let Err(error) = self.watch.handle_cad(time, &message).with_context(place) {
-                    self.screen.report(&error);
+                if let Err(error) = self.engine.handle_message(&message, None, None) {
+                    self.screen.report(&anyhow::Error::new(error).context(place()));
                 }
             }
         }
-        while let Some(event) = self.watch.poll_event() {
-            self.publish(&event);
-        }
-        let is_full = |batch: &Batch| {
-            !batch.recordings.is_empty() || batch.events.len() >= EVENTS_IN_A_COMMIT
-        };
-        if self.store.as_ref().is_some_and(|(_, batch)| is_full(batch)) {
-            self.commit()?;
+        self.serve_engine()
+    }
+
+    /// Does at once all that the engine asks, until it asks no more.
+    fn serve_engine(&mut self) -> anyhow::Result<()> {
+        let mut has_news = true;
+        while std::mem::take(&mut has_news) {
+            self.engine.advance();
+            while let Some(output) = self.engine.poll_output() {
+                has_news |= !matches!(output, Output::Publish { .. });
+                match output {
+                    Output::Commit(batch) => self.keep(batch)?,
+                    Output::Publish { events, .. } => {
+                        events.iter().for_each(|it| self.screen.show(&it.event, &it.published));
+                    }
+                    Output::Recognise(lane, order) => {
+                        let hearing = self.recognise(&order)?;
+                        self.engine.handle_recognised(lane, hearing);
+                    }
+                    Output::Answer { .. } | Output::Lend { .. } | Output::Anticipate(_) => {
+                        unreachable!("a replay has no senders, workers or live radios")
+                    }
+                }
+            }
         }
         Ok(())
+    }
+
+    fn keep(&mut self, batch: Batch) -> anyhow::Result<()> {
+        for (id, _) in batch.queue.iter().filter(|(_, stage)| stage.is_none()) {
+            self.audio.remove(id);
+        }
+        let mut is_full = false;
+        if let Some((_, unstored)) = &mut self.store {
+            let (events, recordings) = (batch.events.clone(), batch.recordings.clone());
+            // Nothing is left waiting for a gateway that may open this journal later.
+            let mut state = batch.state.clone();
+            state.retain(|(key, _)| key == Engine::SOURCE_KEY);
+            unstored.append(Batch { events, recordings, state, ..Batch::default() });
+            is_full =
+                !unstored.recordings.is_empty() || unstored.events.len() >= EVENTS_IN_A_COMMIT;
+        }
+        self.engine.handle_committed(batch, Ok(()));
+        if is_full { self.commit() } else { Ok(()) }
     }
 
     pub fn commit(&mut self) -> anyhow::Result<()> {
@@ -121,74 +153,30 @@ impl Player {
         Ok(())
     }
 
-    fn recognise(
-        &mut self,
-        now: Timestamp,
-        Speech { label, recording, samples }: Speech,
-    ) -> anyhow::Result<()> {
-        let first = match label.is_encrypted() {
-            true => None,
-            false => self.pass(Stage::Verdict, &label, &samples)?,
+    /// `None` is a pass that failed.
+    fn recognise(&mut self, order: &Order) -> anyhow::Result<Option<Hearing>> {
+        let (name, progress) = (&self.settings.recognition.model, &self.screen.progress);
+        let (recognizer, model) = match &mut self.recognizer {
+            Some(loaded) => loaded,
+            empty => empty.insert(progress.suspend(|| open_recognizer(name))?),
         };
-        if let Some((_, batch)) = &mut self.store {
-            batch.recordings.push(recording);
-        }
-        if self.is_thorough && first.as_ref().is_some_and(Heard::is_speech) {
-            self.held_audio.insert(label.id.clone(), samples.clone());
-        }
-        if label.provenance.is_some() {
-            self.watch.handle_radio(now, Radio::Started(label.transmission()));
-        }
-        let mut next = self.referee.hear(label, first, now, &self.watch);
-        while let Some(label) = next {
-            let reply = samples.get(label.samples_to_skip()..).unwrap_or_default();
-            let heard = self.pass(Stage::Verdict, &label, reply)?;
-            next = self.referee.hear(label, heard, now, &self.watch);
-        }
-        for correction in self.referee.take_corrections() {
-            self.watch.handle_radio(now, correction);
-        }
-        for ruling in self.referee.take_rulings(now, &self.watch) {
-            for event in self.referee.tell(&ruling, now, &mut self.watch) {
-                self.publish(&event);
+        self.audio.extend(order.samples.clone().map(|samples| (order.id.clone(), samples)));
+        let heard = (self.audio.get(&order.id).context("its audio was not kept"))
+            .and_then(|samples| order.carry_out(recognizer, samples, &self.phrasebook));
+        match heard {
+            Ok(heard) => return Ok(Some(Hearing { heard, model: Some(model.clone()) })),
+            Err(error) if order.is_last_try => {
+                let time = self.engine.clock().now();
+                self.screen
+                    .report(&error.context(format!("cannot recognise the speech at {time}")));
             }
-            let label = &ruling.label;
-            if let Some(samples) = self.held_audio.remove(&label.id)
-                && let Some(thorough) = self.pass(Stage::Record, label, &samples)?
-            {
-                let revision = self.referee.revision(label, ruling.heard, thorough, &self.watch);
-                self.watch.handle_radio(now, revision);
-            }
+            Err(_) => {}
         }
-        Ok(())
-    }
-
-    /// `None` is a pass that failed, which is reported.
-    fn pass(
-        &mut self,
-        stage: Stage,
-        label: &Label,
-        samples: &[f32],
-    ) -> anyhow::Result<Option<Heard>> {
-        let recognizer = match &mut self.recognizer {
-            Some(recognizer) => recognizer,
-            empty => empty.insert(self.screen.progress.suspend(|| open_recognizer(&self.model))?),
-        };
-        Ok(hear(recognizer, stage, samples, &self.phrasebook, self.watch.roster())
-            .with_context(|| format!("cannot recognise the speech at {}", label.started))
-            .inspect_err(|error| self.screen.report(error))
-            .ok())
-    }
-
-    fn publish(&mut self, event: &Event) {
-        let published = self.numbering.seal(event);
-        self.screen.show(event, &published);
-        if let Some((_, batch)) = &mut self.store {
-            batch.events.push(journal_event(&published));
-        }
+        Ok(None)
     }
 }
 
-fn open_recognizer(model: &str) -> anyhow::Result<Recognizer> {
-    Ok(Recognizer::new(&open_model(model)?, Recognizer::default_threads())?)
+fn open_recognizer(name: &str) -> anyhow::Result<(Recognizer, String)> {
+    let model = open_model(name)?;
+    Ok((Recognizer::new(&model, Recognizer::default_threads())?, model.identity().to_owned()))
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use anyhow::Context;
 use code15_asr::audio::Sides;
-use code15_engine::recorders::{COPIES_WITHIN, Provenance, channel_of_side};
+use code15_engine::Provenance;
+use code15_engine::recorders::{COPIES_WITHIN, channel_of_side};
 use jiff::Timestamp;
 
 use super::cue::{Action, Cue, Cues, Recorded};

@@ -3,16 +3,12 @@
 //! The gateway keeps the queue that counts, in its journal, and lends out a few jobs at a time.
 //! So NATS holds audio only in memory and only briefly, and losing it loses nothing.
 
-mod pool;
-
 use std::time::Duration;
 
 use async_nats::jetstream::stream::{Config, RetentionPolicy, StorageType};
 use code15_cad::Nats;
 use code15_phrasebook::Unit;
 use serde::{Deserialize, Serialize};
-
-pub use pool::{Pool, keep_pool};
 
 use crate::rules::Rules;
 
@@ -32,6 +28,9 @@ pub const ROUTINE: &str = "work.v1.routine";
 pub const ANSWER_TO: &str = "Code15-Answer-To";
 /// The subject that gives the job's [`Briefing`]. It changes when the briefing does.
 pub const BRIEFING_AT: &str = "Code15-Briefing-At";
+
+/// The header of an answer that names the model which heard the job.
+pub const HEARD_BY: &str = "Code15-Model";
 
 /// What a worker must know to hear as the gateway would.
 #[derive(Serialize, Deserialize)]

@@ -1,75 +1,88 @@
-//! A lane's thread: it loads the model, proves that it can hear, and recognises what it is handed.
+//! The lanes' threads. Each loads the model, proves that it can hear, and recognises what it is handed.
 
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, Weak};
+use std::sync::{Arc, Mutex};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
 use code15_asr::{Model, Recognizer};
-use code15_journal::{Journal, Stage};
-use code15_phrasebook::{Heard, Roster};
+use code15_journal::Journal;
+use code15_phrasebook::Heard;
 
-use super::Lane;
+use super::gateway::Gateway;
 use super::traffic::Traffic;
-use crate::driver::Gateway;
-use crate::pipeline::hear;
+use crate::output::{Draft, Hearing, Lane, Order};
+use crate::part::{Part, PartKind};
+use crate::recognition::{LANES, RightOfWay};
 use crate::settings::Settings;
 
 const RETRY: Duration = Duration::from_secs(5);
 /// Audio that is not in memory may still be on its way to the disk.
-const JOURNAL_PATIENCE: Duration = Duration::from_secs(10);
+const JOURNAL_PATIENCE: Duration = Duration::from_secs(2);
 
-pub enum Task {
+enum Task {
     Recognise(Order),
-    /// A head start, whose result only speeds up the order that follows. It is given up when
-    /// nobody holds `wanted`.
-    Anticipate {
-        samples: Vec<f32>,
-        roster: Arc<Roster>,
-        wanted: Weak<()>,
-    },
+    Anticipate(Draft),
 }
 
-pub struct Order {
-    pub id: String,
-    pub stage: Stage,
-    pub samples: Option<Vec<f32>>,
-    pub samples_to_skip: usize,
-    pub roster: Arc<Roster>,
+/// A thread for each lane, with a recognizer of its own.
+pub struct Lanes {
+    /// In the order of [`LANES`].
+    tasks: Vec<mpsc::Sender<Task>>,
+    traffic: Arc<Traffic>,
 }
 
-impl Order {
-    /// The audio, from memory or else from the journal. This may block.
-    pub fn into_samples(self, journal: &Journal) -> anyhow::Result<Vec<f32>> {
-        let skipped = self.samples_to_skip;
-        let mut samples = self.into_all_samples(journal)?;
-        samples.drain(..skipped.min(samples.len()));
-        Ok(samples)
+impl Lanes {
+    pub fn start(settings: &Settings, gateway: &Gateway) -> std::io::Result<Self> {
+        let workshop = Workshop {
+            model_name: settings.recognition.model.clone(),
+            model: Arc::default(),
+            self_test_interval: settings.recognition.self_test_interval,
+            gateway: gateway.clone(),
+            traffic: Arc::default(),
+        };
+        let hire = |lane| workshop.hire(lane, lane == Lane::Short && settings.expects_speech);
+        let tasks = LANES.into_iter().map(hire).collect::<Result<_, _>>()?;
+        Ok(Self { tasks, traffic: workshop.traffic })
     }
 
-    fn into_all_samples(self, journal: &Journal) -> anyhow::Result<Vec<f32>> {
-        if let Some(samples) = self.samples {
-            return Ok(samples);
+    pub fn recognise(&self, lane: Lane, order: Order) {
+        self.send(lane, Task::Recognise(order));
+    }
+
+    pub fn anticipate(&self, draft: Draft) {
+        self.send(Lane::Short, Task::Anticipate(draft));
+    }
+
+    pub fn set_right_of_way(&self, right_of_way: RightOfWay) {
+        self.traffic.set(right_of_way);
+    }
+
+    fn send(&self, lane: Lane, task: Task) {
+        self.tasks[lane as usize].send(task).expect("a lane runs until the process ends");
+    }
+}
+
+/// An order's audio, from memory or else from the journal. This may block.
+pub fn audio_of(order: &Order, journal: &Journal) -> anyhow::Result<Arc<Vec<f32>>> {
+    if let Some(samples) = &order.samples {
+        return Ok(samples.clone());
+    }
+    let started = Instant::now();
+    loop {
+        if let Some(recording) = journal.recording(&order.id)? {
+            // The journal keeps the data bursts, which the recognizer must not hear.
+            return Ok(code15_radio::receive_clip(recording.samples()).transmission.samples.into());
         }
-        let started = Instant::now();
-        loop {
-            if let Some(recording) = journal.recording(&self.id)? {
-                // The journal keeps the data bursts, which the recognizer must not hear.
-                return Ok(code15_radio::receive_clip(recording.samples()).transmission.samples);
-            }
-            anyhow::ensure!(
-                started.elapsed() < JOURNAL_PATIENCE,
-                "its audio is not in the journal"
-            );
-            sleep(Duration::from_millis(20));
-        }
+        anyhow::ensure!(started.elapsed() < JOURNAL_PATIENCE, "its audio is not in the journal");
+        sleep(Duration::from_millis(20));
     }
 }
 
 /// What the lanes share.
 #[derive(Clone)]
-pub struct Workshop {
+struct Workshop {
     model_name: String,
     model: Arc<Mutex<Option<Model>>>,
     self_test_interval: Duration,
@@ -78,18 +91,8 @@ pub struct Workshop {
 }
 
 impl Workshop {
-    pub fn new(config: &Settings, gateway: Gateway, traffic: Arc<Traffic>) -> Self {
-        Self {
-            model_name: config.recognition.model.clone(),
-            model: Arc::default(),
-            self_test_interval: config.recognition.self_test_interval,
-            gateway,
-            traffic,
-        }
-    }
-
     /// Starts a lane. An eager one loads the model at once, the others with their first order.
-    pub fn hire(&self, lane: Lane, is_eager: bool) -> std::io::Result<mpsc::Sender<Task>> {
+    fn hire(&self, lane: Lane, is_eager: bool) -> std::io::Result<mpsc::Sender<Task>> {
         let (sender, orders) = mpsc::channel();
         let workshop = self.clone();
         std::thread::Builder::new().name("recognizer".into()).spawn(move || {
@@ -105,7 +108,7 @@ impl Workshop {
     }
 
     fn work(&self, lane: Lane, mut first: Option<Task>, orders: &mpsc::Receiver<Task>) {
-        let mut recognizer = self.working_recognizer(lane);
+        let (mut recognizer, mut model) = self.working_recognizer(lane);
         let mut next_test = Instant::now() + self.self_test_interval;
         loop {
             // The lanes share one model, so testing one of them at intervals is enough.
@@ -114,16 +117,17 @@ impl Workshop {
                 Lane::Long | Lane::Record => Duration::MAX,
             };
             let is_in_doubt = match first.take().map_or_else(|| orders.recv_timeout(wait), Ok) {
-                Ok(Task::Anticipate { samples, roster, wanted }) => {
+                Ok(Task::Anticipate(Draft { samples, roster, wanted })) => {
                     let is_wanted = move || wanted.strong_count() > 0;
                     recognizer.anticipate(samples, self.gateway.phrasebook(), &roster, is_wanted);
                     false
                 }
                 Ok(Task::Recognise(order)) => {
-                    let heard = self.recognise(&mut recognizer, order);
+                    let heard = self.recognise(&mut recognizer, &order);
                     let heard = heard.inspect_err(|error| tracing::error!("{error:#}")).ok();
                     let has_failed = heard.is_none();
-                    self.gateway.recognised(lane, heard);
+                    let hearing = heard.map(|heard| Hearing { heard, model: Some(model.clone()) });
+                    self.gateway.inbox.send(move |engine| engine.handle_recognised(lane, hearing));
                     has_failed
                 }
                 Err(RecvTimeoutError::Timeout) => true,
@@ -132,7 +136,7 @@ impl Workshop {
             if is_in_doubt {
                 if let Err(error) = recognizer.self_test() {
                     self.complain(lane, &error.into());
-                    recognizer = self.working_recognizer(lane);
+                    (recognizer, model) = self.working_recognizer(lane);
                 }
                 next_test = Instant::now() + self.self_test_interval;
             }
@@ -140,12 +144,12 @@ impl Workshop {
     }
 
     /// Tries until a recognizer passes its self-test. Meanwhile speech waits, and a fault is open.
-    fn working_recognizer(&self, lane: Lane) -> Recognizer {
+    fn working_recognizer(&self, lane: Lane) -> (Recognizer, String) {
         loop {
             match self.tested_recognizer(lane) {
-                Ok(recognizer) => {
+                Ok(working) => {
                     self.gateway.set_fault(fault_part(lane), None);
-                    return recognizer;
+                    return working;
                 }
                 Err(error) => self.complain(lane, &error),
             }
@@ -153,11 +157,15 @@ impl Workshop {
         }
     }
 
-    fn tested_recognizer(&self, lane: Lane) -> anyhow::Result<Recognizer> {
-        let mut recognizer = {
+    /// With its model's identity.
+    fn tested_recognizer(&self, lane: Lane) -> anyhow::Result<(Recognizer, String)> {
+        let (identity, mut recognizer) = {
             let mut shared = self.model.lock().expect("a panic ends the process");
             let model = shared.take().map_or_else(|| Model::open(&self.model_name), Ok)?;
-            Recognizer::new(shared.insert(model), Recognizer::default_threads())?
+            (
+                model.identity().to_owned(),
+                Recognizer::new(shared.insert(model), Recognizer::default_threads())?,
+            )
         };
         let traffic = self.traffic.clone();
         recognizer.pause_with(move || traffic.give_way(lane));
@@ -165,7 +173,7 @@ impl Workshop {
         if lane == Lane::Short {
             tracing::info!("the recognizer is ready, with model {}", self.model_name);
         }
-        Ok(recognizer)
+        Ok((recognizer, identity))
     }
 
     /// Also forgets the model, so that the next attempt reads it from the disk again.
@@ -175,13 +183,12 @@ impl Workshop {
         self.gateway.set_fault(fault_part(lane), Some(trouble));
     }
 
-    fn recognise(&self, recognizer: &mut Recognizer, order: Order) -> anyhow::Result<Heard> {
-        let (id, stage, roster) = (order.id.clone(), order.stage, order.roster.clone());
-        let pass = |samples: Vec<f32>| {
-            hear(recognizer, stage, &samples, self.gateway.phrasebook(), &roster)
-        };
-        let heard = order.into_samples(self.gateway.journal()).and_then(pass);
-        heard.with_context(|| format!("cannot recognise transmission {id}"))
+    fn recognise(&self, recognizer: &mut Recognizer, order: &Order) -> anyhow::Result<Heard> {
+        let Gateway { journal, phrasebook, witness, .. } = &self.gateway;
+        let heard = audio_of(order, journal).and_then(|samples| {
+            witness.during_pass(&order.id, || order.carry_out(recognizer, &samples, phrasebook))
+        });
+        heard.with_context(|| format!("cannot recognise transmission {}", order.id))
     }
 }
 
@@ -196,10 +203,10 @@ fn lower_priority() {
     }
 }
 
-fn fault_part(lane: Lane) -> &'static str {
+fn fault_part(lane: Lane) -> Part {
     match lane {
-        Lane::Short => "recognizer",
-        Lane::Long => "recognizer:long",
-        Lane::Record => "recognizer:thorough",
+        Lane::Short => Part::new(PartKind::Recognizer),
+        Lane::Long => Part::named(PartKind::Recognizer, "long"),
+        Lane::Record => Part::named(PartKind::Recognizer, "thorough"),
     }
 }

@@ -15,7 +15,7 @@ const UNREADABLE: &str = "unreadable";
 /// It is health information that no retention rule reaches.
 const UNREADABLE_KEPT_FOR: Duration = Duration::from_secs(24 * 3600);
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Upload {
     pub arrived: Timestamp,
     /// Without the API key.

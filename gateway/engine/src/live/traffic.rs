@@ -3,26 +3,20 @@
 use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
-use super::Lane;
+use crate::output::Lane;
+use crate::recognition::RightOfWay;
 
 /// A long transmission may hold a Code 200 too, so a flood of short ones only slows it.
 const LONGEST_YIELD: Duration = Duration::from_secs(2);
 
 #[derive(Default)]
 pub struct Traffic {
-    state: Mutex<State>,
+    state: Mutex<RightOfWay>,
     changed: Condvar,
 }
 
-#[derive(Default, PartialEq)]
-struct State {
-    is_short_lane_busy: bool,
-    is_idle: bool,
-}
-
 impl Traffic {
-    pub fn set(&self, is_short_lane_busy: bool, is_idle: bool) {
-        let new = State { is_short_lane_busy, is_idle };
+    pub fn set(&self, new: RightOfWay) {
         let mut state = self.state.lock().expect("a panic ends the process");
         if *state != new {
             *state = new;

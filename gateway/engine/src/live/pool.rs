@@ -1,4 +1,4 @@
-//! The gateway's side: it counts the workers, lends them jobs, and takes back what they fail at.
+//! The gateway's side of the work queue: it counts the workers, lends them jobs, and takes back what they fail at.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -13,13 +13,15 @@ use futures_util::StreamExt;
 use tokio::sync::watch;
 use tokio::time::{interval, sleep};
 
-use super::{
-    ANSWER_TO, BELL, BRIEFING_AT, Briefing, HEARTBEAT, HEARTBEAT_INTERVAL, REPLIES, ROUTINE,
-    to_bytes, work_stream,
-};
-use crate::driver::Gateway;
-use crate::recognition::Order;
+use super::gateway::Gateway;
+use super::lanes::audio_of;
+use crate::output::{Hearing, Order};
+use crate::part::PartKind;
 use crate::rules::Rules;
+use crate::workers::{
+    ANSWER_TO, BELL, BRIEFING_AT, Briefing, HEARD_BY, HEARTBEAT, HEARTBEAT_INTERVAL, REPLIES,
+    ROUTINE, to_bytes, work_stream,
+};
 
 const GONE_AFTER: Duration = Duration::from_secs(3);
 /// With the clip's own length, time for one worker to die on a job and another to finish it.
@@ -27,7 +29,7 @@ const PATIENCE: Duration = Duration::from_secs(8);
 /// After a failure, speech stays here for a while instead of each clip waiting to fail too.
 const REST_AFTER_FAILURE: Duration = Duration::from_secs(5);
 
-pub struct Pool {
+struct Pool {
     nats: Nats,
     gateway: Gateway,
     runtime: tokio::runtime::Handle,
@@ -55,6 +57,9 @@ pub async fn keep_pool(nats: Nats, rules: Rules, gateway: Gateway) -> anyhow::Re
         last_failure: Mutex::default(),
         workers: watch::Sender::new(0),
     });
+    let lender = pool.clone();
+    let lend = move |order, is_urgent| lender.clone().lend(order, is_urgent);
+    pool.gateway.lender.get_or_init(|| Box::new(lend));
     let (started, mut ticks) = (Instant::now(), interval(HEARTBEAT_INTERVAL));
     let mut last_heard = HashMap::new();
     loop {
@@ -75,34 +80,35 @@ pub async fn keep_pool(nats: Nats, rules: Rules, gateway: Gateway) -> anyhow::Re
         pool.workers.send_replace(last_heard.len());
         let absence = last_heard.is_empty().then(|| "no worker is running".to_owned());
         let trouble = outage.or(absence).or_else(|| pool.recent_failure());
-        pool.gateway
-            .set_workers(pool.clone(), if trouble.is_none() { last_heard.len() } else { 0 });
+        let workers = if trouble.is_none() { last_heard.len() } else { 0 };
+        pool.gateway.inbox.send(move |engine| engine.recognition.set_workers(workers));
         if trouble.is_none() || started.elapsed() > GONE_AFTER {
             let trouble =
                 trouble.map(|cause| format!("{cause}; speech is being recognised on the gateway"));
-            pool.gateway.set_fault("workers", trouble);
+            pool.gateway.set_fault(PartKind::Workers, trouble);
         }
     }
 }
 
 impl Pool {
     /// The engine is told of the outcome, whatever it is.
-    pub fn lend(self: Arc<Self>, order: Order, is_urgent: bool) {
+    fn lend(self: Arc<Self>, order: Order, is_urgent: bool) {
         self.runtime.clone().spawn(async move {
             let id = order.id.clone();
             let heard = self.recognise(order, is_urgent).await.inspect_err(|error| {
                 let failure = (Instant::now(), format!("a job came back: {error:#}"));
                 *self.last_failure.lock().expect("a panic ends the process") = Some(failure);
             });
-            self.gateway.recognised_by_worker(id, heard.ok());
+            self.gateway.inbox.send(move |engine| engine.handle_returned(&id, heard.ok()));
         });
     }
 
-    async fn recognise(&self, order: Order, is_urgent: bool) -> anyhow::Result<Heard> {
+    async fn recognise(&self, order: Order, is_urgent: bool) -> anyhow::Result<Hearing> {
         let (nats, briefing) = (&self.nats, self.briefing_subject(&order.roster));
         let gateway = self.gateway.clone();
-        let samples =
-            tokio::task::spawn_blocking(move || order.into_samples(gateway.journal())).await??;
+        let read =
+            move || audio_of(&order, gateway.journal()).map(|all| order.part_of(&all).to_vec());
+        let samples = tokio::task::spawn_blocking(read).await??;
         let exchange = async {
             let inbox = nats.client.new_inbox();
             let mut answers = nats.client.subscribe(inbox.clone()).await?;
@@ -114,8 +120,9 @@ impl Pool {
             nats.store(work_stream(nats), queue, job).await.map_err(|error| anyhow!(error))?;
             nats.client.publish(nats.subject(BELL), "".into()).await?;
             let answer = answers.next().await.context("the connection closed")?;
-            serde_json::from_slice::<Result<Heard, String>>(&answer.payload)?
-                .map_err(|error| anyhow!(error))
+            let heard = serde_json::from_slice::<Result<Heard, String>>(&answer.payload)?;
+            let model = answer.headers.and_then(|headers| Some(headers.get(HEARD_BY)?.to_string()));
+            Ok(Hearing { heard: heard.map_err(|error| anyhow!(error))?, model })
         };
         let length = Duration::from_secs(samples.len() as u64 / u64::from(SAMPLE_RATE));
         let mut workers = self.workers.subscribe();

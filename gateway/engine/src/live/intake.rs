@@ -17,20 +17,23 @@ use serde_json::{Map, Value};
 use tokio::sync::{Notify, Semaphore};
 use tokio::time::{sleep, timeout};
 
+use super::gateway::Gateway;
 use super::spool::{Spool, Upload};
-use super::{PlacedCall, Talkgroup, channel_of};
-use crate::driver::Gateway;
+use crate::part::PartKind;
+use crate::recorders::{PlacedCall, Talkgroup, channel_of};
 
 /// Calls to decode and transmissions to recognise: over an hour of work.
 const MOST_QUEUED: usize = 5_000;
 const MOST_SPOOLED_BYTES: u64 = 2 << 30;
 /// Each holds a thread while the disk answers.
 const MOST_STORING: usize = 8;
+/// A call that cannot be stored in this time is decoded from memory.
+const STORING_PATIENCE: Duration = Duration::from_secs(5);
 const DISK_RETRY: Duration = Duration::from_secs(1);
 const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 const UNKNOWN_CHANNEL: &str = "unknown talkgroup";
 
-pub enum Refusal {
+pub enum UploadRefusal {
     Full,
     Unreadable(AudioError),
     NotStored,
@@ -108,32 +111,34 @@ impl Intake {
         let roster = self.gateway.read(|watch| watch.roster().clone()).await;
         let call = PlacedCall { call: call.clone(), channel, started };
         for emergency in call.emergency_flags(&roster) {
-            self.gateway.uploaded_emergency(emergency);
+            self.gateway.uploaded_emergency(emergency).await;
         }
     }
 
     /// The call is on disk when this succeeds.
-    pub async fn take(&self, call: PlacedCall, mut upload: Upload) -> Result<(), Refusal> {
+    pub async fn take(&self, call: PlacedCall, upload: Upload) -> Result<(), UploadRefusal> {
         let spooled: u64 = self.waiting().values().sum();
         if spooled >= MOST_SPOOLED_BYTES
             || self.gateway.backlog().await.transmissions >= MOST_QUEUED
         {
-            return Err(Refusal::Full);
+            return Err(UploadRefusal::Full);
         }
         let mut turn = self.decoder.try_acquire().ok().filter(|_| self.waiting().is_empty());
         if turn.is_none() {
-            match self.store(&call, upload).await {
-                Ok(()) => return Ok(()),
-                // With a failed disk it is still heard, and the journal says what is wrong.
-                Err(unstored) => (upload, turn) = (unstored, self.decoder.acquire().await.ok()),
+            let has_disk = !self.gateway.faults.has(&PartKind::Journal.into());
+            let stored = timeout(STORING_PATIENCE, self.store(&call, upload.clone()));
+            if has_disk && matches!(stored.await, Ok(Ok(()))) {
+                return Ok(());
             }
+            // With a failed disk it is still heard, and the journal says what is wrong.
+            turn = self.decoder.acquire().await.ok();
         }
-        self.decode(call, upload).await.map_err(Refusal::Unreadable)?;
+        self.decode(call, upload).await.map_err(UploadRefusal::Unreadable)?;
         drop(turn);
-        self.gateway.flush().await.then_some(()).ok_or(Refusal::NotStored)
+        self.gateway.flush().await.then_some(()).ok_or(UploadRefusal::NotStored)
     }
 
-    async fn store(&self, call: &PlacedCall, upload: Upload) -> Result<(), Upload> {
+    async fn store(&self, call: &PlacedCall, upload: Upload) -> std::io::Result<()> {
         let radios: Vec<_> = call.call.radios().cloned().collect();
         let is_asked = self.gateway.read(move |watch| {
             let units =
@@ -142,7 +147,7 @@ impl Intake {
         });
         let (is_routine, bytes) = (!is_asked.await, upload.audio.len() as u64);
         let (_turn, spool) = (self.storing.acquire().await, self.spool.clone());
-        let path = blocking(move || spool.store(&upload).map_err(|_| upload)).await?;
+        let path = blocking(move || spool.store(&upload)).await?;
         self.queue(Place { is_routine, started: call.started, path }, bytes);
         Ok(())
     }
@@ -155,9 +160,9 @@ impl Intake {
         });
         let contents = contents.await?;
         for emergency in contents.emergencies {
-            self.gateway.uploaded_emergency(emergency);
+            self.gateway.uploaded_emergency(emergency).await;
         }
-        self.gateway.uploaded_speech(contents.speech, arrived);
+        self.gateway.uploaded_speech(contents.speech, arrived).await;
         Ok(())
     }
 
@@ -193,8 +198,10 @@ impl Intake {
     }
 
     async fn decode_file(&self, path: &Path) -> anyhow::Result<()> {
-        let (_turn, path) = (self.decoder.acquire().await, path.to_owned());
+        let path = path.to_owned();
         let upload = blocking(move || Spool::read(&path)).await;
+        // Taken only now, so that a disk that hangs does not keep it.
+        let _turn = self.decoder.acquire().await;
         let upload = upload.map_err(|error| anyhow!("a stored call cannot be read: {error}"))?;
         let call = self.place(&upload.fields);
         let call = call.map_err(|missing| anyhow!("a stored call gives no {missing}"))?;

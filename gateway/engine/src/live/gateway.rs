@@ -1,27 +1,52 @@
 //! The way in to a running gateway, for the API, the console and the radios.
 
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Instant;
 
 use code15_cad::Published;
 use code15_journal::Journal;
-use code15_phrasebook::{Heard, Phrasebook};
+use code15_phrasebook::Phrasebook;
 use code15_radio::recorder::Call;
 use code15_watch::{CadMessage, Radio, Refusal, Watch};
 use futures_util::{Stream, StreamExt, stream};
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 use tokio::sync::oneshot;
 
-use super::clock::Clock;
 use super::feed::Feed;
-use super::{Engine, Fault, Idempotency, Inbox, Receipt};
+use super::lookups::Lookups;
+use super::witness::Witness;
+use crate::clock::Clock;
 use crate::counts::Counts;
-use crate::pipeline::{Speech, emergency};
-use crate::radios::{ChannelStatus, Radios, Report};
-use crate::recognition::{Backlog, Lane};
-use crate::workers::Pool;
+use crate::driver::{Engine, Idempotency, Receipt, emergency_key};
+use crate::faults::{Fault, Faults};
+use crate::output::Order;
+use crate::part::Part;
+use crate::radios::{ChannelStatus, Radios, Report, emergency};
+use crate::recognition::Backlog;
+use crate::speech::Speech;
+use crate::time::whole_milliseconds;
 
 const FOLLOWER_PAGE: usize = 256;
+
+pub(super) type Task = Box<dyn FnOnce(&mut Engine) + Send>;
+/// Hands an order, urgent or not, to the workers.
+type Lender = Box<dyn Fn(Order, bool) + Send + Sync>;
+
+/// Runs work on the engine's thread, in the order sent.
+#[derive(Clone)]
+pub(super) struct Inbox(mpsc::Sender<Task>);
+
+impl Inbox {
+    pub fn new() -> (Self, mpsc::Receiver<Task>) {
+        let (sender, tasks) = mpsc::channel();
+        (Self(sender), tasks)
+    }
+
+    pub fn send(&self, task: impl FnOnce(&mut Engine) + Send + 'static) {
+        self.0.send(Box::new(task)).expect("the engine runs until the process ends");
+    }
+}
 
 /// Cheap to clone. No method blocks.
 #[derive(Clone)]
@@ -29,16 +54,25 @@ pub struct Gateway {
     pub(super) inbox: Inbox,
     pub(super) clock: Clock,
     pub(super) journal: Journal,
+    pub(super) lookups: Lookups,
     pub(super) feed: Feed,
     pub(super) phrasebook: Arc<Phrasebook>,
-    pub(super) faults: Arc<Mutex<Vec<Fault>>>,
+    pub(super) time_zone: TimeZone,
+    pub(super) faults: Faults,
+    pub(super) witness: Witness,
     pub(super) meters: Arc<OnceLock<Box<dyn Radios>>>,
+    pub(super) lender: Arc<OnceLock<Lender>>,
 }
 
 impl Gateway {
-    /// The time on the pipeline's clock, which a step of the system clock does not move.
+    /// The time on the engine's clock, which a step of the system clock does not move.
     pub fn now(&self) -> Timestamp {
         self.clock.now()
+    }
+
+    /// The centre's.
+    pub fn time_zone(&self) -> &TimeZone {
+        &self.time_zone
     }
 
     pub fn journal(&self) -> &Journal {
@@ -49,7 +83,7 @@ impl Gateway {
         &self.phrasebook
     }
 
-    /// Acts on a message, and answers once its effects are on disk.
+    /// Acts on a message, and answers once its effects are on disk, or the disk is known to be slow.
     pub async fn submit(&self, message: CadMessage) -> Result<Receipt, Refusal> {
         self.submit_once(message, None).await
     }
@@ -59,13 +93,19 @@ impl Gateway {
         message: CadMessage,
         idempotency: Option<Idempotency>,
     ) -> Result<Receipt, Refusal> {
+        let older = match &idempotency {
+            Some(it) => self.lookups.receipt(it.key.clone(), message.may_call_for_help()).await,
+            None => None,
+        };
         let (reply, answer) = oneshot::channel();
         // A sender that has gone away is not waiting for the answer.
-        self.inbox.send(move |engine| match engine.handle_message(&message, idempotency) {
-            Ok(receipt) => engine.ledger.when_saved(Box::new(move |durable| {
-                let _ = reply.send(Ok(Receipt { durable, ..receipt }));
-            })),
-            Err(refusal) => drop(reply.send(Err(refusal))),
+        self.inbox.send(move |engine| {
+            match engine.handle_message(&message, idempotency, older.as_deref()) {
+                Ok(receipt) => engine.answer_when_saved(Box::new(move |durable| {
+                    let _ = reply.send(Ok(Receipt { durable, ..receipt }));
+                })),
+                Err(refusal) => drop(reply.send(Err(refusal))),
+            }
         });
         answer.await.expect("the engine answers every message")
     }
@@ -75,7 +115,7 @@ impl Gateway {
         &self,
         look: impl FnOnce(&Watch) -> T + Send + 'static,
     ) -> T {
-        self.ask(|engine| look(&engine.watch)).await
+        self.ask(|engine| look(engine.watch())).await
     }
 
     async fn ask<T: Send + 'static>(
@@ -87,82 +127,87 @@ impl Gateway {
         answer.await.expect("the engine runs every task")
     }
 
+    /// Changes the watch, on its thread, and publishes whatever follows from that.
+    pub async fn update<T: Send + 'static>(
+        &self,
+        change: impl FnOnce(&mut Watch, Timestamp) -> T + Send + 'static,
+    ) -> T {
+        self.ask(|engine| engine.update(change)).await
+    }
+
     /// Waits until everything handed in so far is on disk. False if the disk has failed.
     pub async fn flush(&self) -> bool {
         let (reply, answer) = oneshot::channel();
         let tell = move |durable| reply.send(durable).unwrap_or_default();
-        self.inbox.send(move |engine| engine.ledger.when_saved(Box::new(tell)));
+        self.inbox.send(move |engine| engine.flush(Box::new(tell)));
         answer.await.expect("the engine answers every waiter")
+    }
+
+    /// The radios are about to be closed: the next run's outage counts from here.
+    pub async fn stop_listening(&self) {
+        self.witness.stop_listening(self.ask(|engine| engine.last_run()).await);
+    }
+
+    /// Saves everything, and tells the next run so. False if the disk has failed.
+    pub async fn finish(&self) -> bool {
+        let (is_saved, witness) = (self.flush().await, self.witness.clone());
+        is_saved && tokio::task::spawn_blocking(move || witness.finish()).await.is_ok()
     }
 
     /// Saves a piece of working state soon. `None` removes it.
     pub fn note(&self, key: String, value: Option<String>) {
-        self.inbox.send(move |engine| engine.ledger.note(key, value));
+        self.inbox.send(move |engine| engine.note(key, value));
     }
 
     /// Something from a radio that needs no recognition.
     pub fn hear(&self, radio: Radio) {
-        self.inbox.send(move |engine| engine.hear(radio));
+        self.inbox.send(move |engine| engine.handle_radio(radio));
     }
 
     /// Journals a transmission and queues it for recognition.
     pub fn transmission(&self, speech: Speech) {
-        self.inbox.send(move |engine| engine.accept_speech(speech, None));
+        self.inbox.send(move |engine| engine.handle_speech(speech));
     }
 
     /// Like [`Self::transmission`], for a call that was timed by another machine's clock.
-    pub fn uploaded_speech(&self, pieces: Vec<Speech>, arrived: Timestamp) {
-        self.inbox.send(move |engine| engine.accept_uploaded_speech(pieces, arrived));
+    pub(super) async fn uploaded_speech(&self, pieces: Vec<Speech>, arrived: Timestamp) {
+        let mut new = Vec::new();
+        for piece in pieces {
+            if !self.lookups.has_recording(piece.label.id.clone()).await {
+                new.push(piece);
+            }
+        }
+        self.inbox.send(move |engine| engine.handle_uploaded_speech(new, arrived));
+    }
+
+    pub(super) async fn uploaded_emergency(&self, emergency: Radio) {
+        let key = emergency_key(&emergency).unwrap_or_default();
+        if self.lookups.receipt(key, true).await.is_none() {
+            self.inbox.send(move |engine| engine.handle_uploaded_emergency(emergency));
+        }
     }
 
     /// Shows that the recorder of this call's talkgroup is alive.
     pub fn talkgroup_heard(&self, call: Call) {
-        self.inbox.send(move |engine| engine.uploads.silences.hear(&call));
+        self.inbox.send(move |engine| engine.handle_talkgroup_heard(&call));
     }
 
     /// Logs a call that will not be heard unless it is sent again, and counts it in a fault.
     pub fn upload_lost(&self, call: Option<String>, cause: String) {
-        self.inbox.send(move |engine| {
-            engine.uploads.losses.add(call, cause);
-            // The fault's first message is logged with its event, and the later ones have none.
-            if let Some(trouble) =
-                engine.uploads.losses.trouble().filter(|_| engine.has_fault("uploads"))
-            {
-                tracing::warn!("{}", crate::text::printable(&trouble));
-            }
-            engine.check_recorders();
-        });
+        self.inbox.send(move |engine| engine.handle_upload_lost(call, cause));
     }
 
     pub fn upload_taken(&self, call: String) {
-        self.inbox.send(move |engine| engine.uploads.losses.make_good(&call));
+        self.inbox.send(move |engine| engine.handle_upload_taken(&call));
     }
 
-    /// How many calls are stored, and wait to be decoded.
-    pub fn set_undecoded(&self, calls: usize) {
-        self.inbox.send(move |engine| engine.uploads.undecoded = calls);
-    }
-
-    pub fn uploaded_emergency(&self, emergency: Radio) {
-        self.inbox.send(move |engine| engine.accept_uploaded_emergency(emergency));
-    }
-
-    pub fn recognised(&self, lane: Lane, heard: Option<Heard>) {
-        self.inbox.send(move |engine| engine.recognised(lane, heard));
-    }
-
-    /// `None` hands the job back, to be recognised here.
-    pub fn recognised_by_worker(&self, id: String, heard: Option<Heard>) {
-        self.inbox.send(move |engine| engine.recognised_by_worker(&id, heard));
-    }
-
-    pub fn set_workers(&self, pool: Arc<Pool>, count: usize) {
-        self.inbox.send(move |engine| engine.recognition.set_workers(pool, count));
+    pub(super) fn set_undecoded(&self, calls: usize) {
+        self.inbox.send(move |engine| engine.set_undecoded(calls));
     }
 
     /// Takes what a live channel reports.
     pub fn report(&self, report: Report) {
-        let time = |instant: Instant| self.clock.time_of(instant);
+        let time = |instant: Instant| self.now() - whole_milliseconds(instant.elapsed());
         match report {
             Report::Signal { channel, at, signal } => {
                 if let Some(emergency) = emergency(&channel, time(at), signal) {
@@ -170,9 +215,9 @@ impl Gateway {
                 }
             }
             Report::Keyed { channel, .. } => self.set_keyed(channel, true),
-            Report::Draft { channel, samples } => self
-                .inbox
-                .send(move |engine| engine.recognition.anticipate(channel, samples, &engine.watch)),
+            Report::Draft { channel, samples } => {
+                self.inbox.send(move |engine| engine.handle_draft(channel, samples));
+            }
             Report::Unkeyed { channel } => self.set_keyed(channel, false),
             Report::Transmission { channel, started, transmission } => {
                 self.transmission(Speech::new(&channel, time(started), transmission));
@@ -188,14 +233,31 @@ impl Gateway {
     }
 
     /// Raises a part's fault or, with `None`, clears it. Only a change is an event.
-    pub fn set_fault(&self, part: impl Into<String>, trouble: Option<String>) {
+    pub fn set_fault(&self, part: impl Into<Part>, trouble: Option<String>) {
         let part = part.into();
-        self.inbox.send(move |engine| engine.set_fault(&part, trouble));
+        self.inbox.send(move |engine| engine.set_fault(part, trouble));
+    }
+
+    /// Raises a fault that stays until it is acknowledged. Each call is an event.
+    pub fn raise_for_a_person(&self, part: impl Into<Part>, message: String) {
+        let part = part.into();
+        self.inbox.send(move |engine| engine.raise_for_a_person(part, message));
+    }
+
+    /// False if the part has no fault that a person can end.
+    pub async fn acknowledge_fault(&self, part: Part, by: String) -> bool {
+        let (reply, answer) = oneshot::channel();
+        self.inbox.send(move |engine| {
+            let was_waiting = engine.acknowledge_fault(&part, by);
+            engine
+                .answer_when_saved(Box::new(move |_| reply.send(was_waiting).unwrap_or_default()));
+        });
+        answer.await.expect("the engine answers every waiter")
     }
 
     /// The open faults, oldest first.
     pub fn faults(&self) -> Vec<Fault> {
-        self.faults.lock().expect("a panic ends the process").clone()
+        self.faults.list()
     }
 
     pub fn attach_meters(&self, meters: impl Radios + 'static) {
@@ -211,21 +273,21 @@ impl Gateway {
     }
 
     pub async fn backlog(&self) -> Backlog {
-        self.ask(|engine| {
-            let mut backlog = engine.recognition.backlog();
-            backlog.transmissions += engine.uploads.undecoded + engine.referee.held();
-            backlog
-        })
-        .await
+        self.ask(|engine| engine.backlog()).await
     }
 
     pub async fn counts(&self) -> Counts {
-        self.ask(|engine| engine.counts.clone()).await
+        self.ask(|engine| engine.counts().clone()).await
     }
 
     /// The number of the newest event that has been published.
     pub fn last_seq(&self) -> u64 {
         self.feed.last_seq()
+    }
+
+    /// About how many published events follow `seq`.
+    pub fn count_after(&self, seq: u64) -> u64 {
+        self.feed.count_after(seq)
     }
 
     /// Up to `limit` events that follow `seq`, oldest first.

@@ -3,11 +3,14 @@
 //! Recent events, and all that the journal has not yet taken, are served from memory.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use code15_cad::Published;
 use code15_journal::Journal;
 use tokio::sync::watch;
+
+use crate::numbering::Sealed;
 
 const EVENTS_IN_MEMORY: usize = 2048;
 
@@ -15,12 +18,16 @@ const EVENTS_IN_MEMORY: usize = 2048;
 pub struct Feed {
     recent: watch::Sender<Recent>,
     journal: Journal,
+    /// The IDs that were skipped at this start.
+    skipped: Range<u64>,
 }
 
 struct Recent {
     /// Events up to this one are in the journal only.
     floor: u64,
     events: VecDeque<Arc<Published>>,
+    /// Those of them that the journal will never have.
+    unkept: VecDeque<u64>,
 }
 
 impl Recent {
@@ -30,9 +37,16 @@ impl Recent {
 }
 
 impl Feed {
-    pub fn new(journal: Journal, last_seq: u64) -> Self {
-        let recent = watch::Sender::new(Recent { floor: last_seq, events: VecDeque::new() });
-        Self { recent, journal }
+    /// The journal ends at `stored_seq`, and new events follow `last_seq`.
+    pub fn new(journal: Journal, stored_seq: u64, last_seq: u64) -> Self {
+        let recent = Recent { floor: last_seq, events: VecDeque::new(), unkept: VecDeque::new() };
+        Self { recent: watch::Sender::new(recent), journal, skipped: stored_seq..last_seq }
+    }
+
+    /// About how many events follow `seq`.
+    pub fn count_after(&self, seq: u64) -> u64 {
+        let skipped = self.skipped.end.saturating_sub(self.skipped.start.max(seq));
+        self.last_seq().saturating_sub(seq).saturating_sub(skipped)
     }
 
     pub fn last_seq(&self) -> u64 {
@@ -40,10 +54,19 @@ impl Feed {
     }
 
     /// `stored_seq` is the last event that the journal holds.
-    pub fn publish(&self, events: Vec<Arc<Published>>, stored_seq: u64) {
+    pub fn publish(&self, events: Vec<Sealed>, stored_seq: u64) {
         self.recent.send_if_modified(|recent| {
             let is_news = !events.is_empty();
-            recent.events.extend(events);
+            for Sealed { published, is_kept, .. } in events {
+                recent.unkept.extend((!is_kept).then_some(published.seq));
+                recent.events.push_back(published);
+            }
+            let excess = recent.unkept.len().saturating_sub(EVENTS_IN_MEMORY);
+            for seq in recent.unkept.drain(..excess) {
+                if let Ok(place) = recent.events.binary_search_by_key(&seq, |event| event.seq) {
+                    recent.events.remove(place);
+                }
+            }
             while recent.events.len() > EVENTS_IN_MEMORY && recent.events[0].seq <= stored_seq {
                 recent.floor = recent.events[0].seq;
                 recent.events.pop_front();

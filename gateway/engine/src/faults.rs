@@ -1,0 +1,69 @@
+//! What is wrong with the gateway itself. Deafness is an alarm.
+
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use jiff::Timestamp;
+use serde::{Deserialize, Serialize};
+
+use crate::part::Part;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Fault {
+    pub part: Part,
+    pub message: String,
+    pub since: Timestamp,
+    /// It tells of something that is over, so only a person can end it.
+    #[serde(default)]
+    pub needs_acknowledgement: bool,
+    /// The latest messages before this one that nobody has acknowledged either, oldest first.
+    #[serde(default)]
+    pub earlier: Vec<String>,
+    /// What a person should listen to.
+    #[serde(default)]
+    pub transmission: Option<String>,
+    /// Raised before the last restart, and not heard of since.
+    #[serde(skip)]
+    pub(crate) is_inherited: bool,
+}
+
+impl Fault {
+    pub(crate) fn new(part: Part, message: String, since: Timestamp) -> Self {
+        Self {
+            part,
+            message,
+            since,
+            needs_acknowledgement: false,
+            earlier: Vec::new(),
+            transmission: None,
+            is_inherited: false,
+        }
+    }
+
+    pub fn is_grave(&self) -> bool {
+        self.part.kind.is_grave()
+    }
+}
+
+/// The open faults, oldest first. Clones share them, so that anyone can look without waiting.
+#[derive(Clone, Default)]
+pub struct Faults(Arc<Mutex<Vec<Fault>>>);
+
+impl Faults {
+    pub fn list(&self) -> Vec<Fault> {
+        self.open().clone()
+    }
+
+    pub fn has(&self, part: &Part) -> bool {
+        self.open().iter().any(|fault| fault.part == *part)
+    }
+
+    pub(crate) fn take(&self, part: &Part) -> Option<Fault> {
+        let mut open = self.open();
+        let place = open.iter().position(|fault| fault.part == *part)?;
+        Some(open.remove(place))
+    }
+
+    pub(crate) fn open(&self) -> MutexGuard<'_, Vec<Fault>> {
+        self.0.lock().expect("a panic ends the process")
+    }
+}
