@@ -38,14 +38,18 @@ impl Reading {
             (_, Some(now)) => (now.uptime, false),
             (_, None) => (SignedDuration::ZERO, false),
         };
-        let (by_system, by_uptime) = (system + self.lead, self.time + elapsed);
+        let (by_system, by_uptime) = (system + rounded(self.lead), self.time + rounded(elapsed));
         let step = by_system.duration_since(by_uptime);
-        let time = match step < -TOLERANCE || (is_proved && step > WILD_STEP) {
+        match step < -TOLERANCE || (is_proved && step > WILD_STEP) {
             true => by_uptime,
             false => by_system,
-        };
-        time - SignedDuration::from_nanos((time.subsec_nanosecond() % 1_000_000).into())
+        }
     }
+}
+
+/// To the millisecond, as events and the journal hold times.
+fn rounded(time: SignedDuration) -> SignedDuration {
+    SignedDuration::new(time.as_secs(), time.subsec_millis() * 1_000_000)
 }
 
 impl Clock {

@@ -87,6 +87,10 @@ impl Ledger {
         self.unsaved.take_dropped()
     }
 
+    pub fn held_events(&self) -> impl Iterator<Item = &Sealed> {
+        self.commit.iter().flat_map(|commit| &commit.held.events).chain(&self.held.events)
+    }
+
     pub fn add_event(&mut self, mut sealed: Sealed) {
         let kind = &sealed.published.kind;
         let is_alert = kind.starts_with("alert.");

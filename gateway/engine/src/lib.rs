@@ -36,6 +36,7 @@ pub use interval::interval;
 pub use live::{
     Gateway, Intake, Upload, UploadRefusal, keep_pool, skip_numbers_after_restore, start,
 };
+pub use numbering::Sealed;
 pub use output::{Hearing, Order, Output};
 pub use part::{Part, PartKind};
 pub use radios::{ChannelStatus, Radios, Report, emergency};

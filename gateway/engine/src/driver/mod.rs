@@ -25,7 +25,7 @@ use crate::clock::Clock;
 use crate::counts::Counts;
 use crate::faults::Faults;
 use crate::ledger::Ledger;
-use crate::numbering::{Numbering, Remarks};
+use crate::numbering::{Numbering, Remarks, Sealed};
 use crate::output::{Output, Waiter};
 use crate::part::PartKind;
 use crate::recent::Recent;
@@ -119,6 +119,11 @@ impl Engine {
         let wait = wake.min(self.next_housekeeping).saturating_sub(self.clock.elapsed());
         let timer = self.watch.poll_timeout().map(|due| due.duration_since(self.clock.now()));
         timer.map_or(wait, |left| wait.min(left.try_into().unwrap_or_default()))
+    }
+
+    /// The events that wait for the disk before they are published, oldest first.
+    pub fn held_events(&self) -> impl Iterator<Item = &Sealed> {
+        self.ledger.held_events()
     }
 
     pub fn poll_output(&mut self) -> Option<Output> {

@@ -35,7 +35,7 @@ pub async fn report(State(api): State<Api>) -> impl IntoResponse {
         "fault",
         "1 for each part at fault.",
         "part",
-        faults.iter().map(|fault| (&fault.part, 1.0)),
+        faults.iter().map(|fault| (fault.part.to_string(), 1.0)),
     );
     let backlogs = api.outboxes.backlogs().map(|(name, events)| (name, events as f64));
     page.family("outbox_backlog", "Events that a webhook, or NATS, is behind.", "part", backlogs);
