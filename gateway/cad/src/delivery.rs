@@ -22,6 +22,9 @@ const MOST_SET_ASIDE: usize = 100;
 pub trait Destination {
     /// Makes one attempt.
     fn send(&self, event: &Published) -> impl Future<Output = Result<(), Failure>> + Send;
+
+    /// Called once the progress past an event is saved, so that it will not be sent again.
+    fn delivered(&self, _event: &Published) {}
 }
 
 /// Why an attempt failed.
@@ -101,6 +104,9 @@ impl<D: Destination, O: Outbox> Courier<D, O> {
         }
         self.progress.after = event.seq;
         self.record();
+        if self.progress.refused.back() != Some(&event.seq) {
+            self.endpoint.delivered(event);
+        }
     }
 
     /// Stops at the first failure, so that new events wait for one attempt at most.
@@ -108,13 +114,15 @@ impl<D: Destination, O: Outbox> Courier<D, O> {
         while let Some(seq) = self.progress.refused.pop_front() {
             let events = self.outbox.events_after(seq - 1).await;
             // Retention may have removed it meanwhile.
-            if let Some(event) = events.first().filter(|event| event.seq == seq)
+            let event = events.first().filter(|event| event.seq == seq);
+            if let Some(event) = event
                 && let Err(failure) = self.endpoint.send(event).await
             {
                 self.progress.refused.push_back(seq);
                 return self.complain(event, &failure);
             }
             self.record();
+            event.inspect(|event| self.endpoint.delivered(event));
         }
     }
 

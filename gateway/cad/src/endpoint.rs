@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use base64::Engine;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
+use code15_watch::EventType;
 use jiff::Timestamp;
 use reqwest::header::{AUTHORIZATION, CONTENT_TYPE, HeaderValue, RETRY_AFTER};
 use reqwest::{Certificate, Client, StatusCode, Url, redirect};
@@ -14,7 +15,7 @@ use serde::{Deserialize, Deserializer, de};
 use sha2::{Digest, Sha256};
 
 use crate::signature::Secret;
-use crate::{Destination, Failure, Published, cap};
+use crate::{Destination, Failure, Published, cap, filter};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(10);
@@ -35,6 +36,9 @@ pub struct WebhookConfig {
     /// Event types to send, such as `alert.*`. Empty means all.
     #[serde(default)]
     events: Vec<String>,
+    /// Whether the events of a drill are sent too.
+    #[serde(default)]
+    drills: bool,
     /// A private certificate authority, in PEM.
     pub ca_file: Option<PathBuf>,
 }
@@ -73,6 +77,7 @@ pub struct Endpoint {
     name: String,
     config: WebhookConfig,
     client: Client,
+    sent: cap::Sent,
 }
 
 impl Endpoint {
@@ -93,7 +98,13 @@ impl Endpoint {
                 name = format!("{name} ({})", index + 1);
             }
             match client_for(config) {
-                Ok(client) => endpoints.push(Self { id, name, config: config.clone(), client }),
+                Ok(client) => endpoints.push(Self {
+                    id,
+                    name,
+                    config: config.clone(),
+                    client,
+                    sent: cap::Sent::default(),
+                }),
                 Err(problem) => return Err(EndpointError { name, problem }),
             }
         }
@@ -109,16 +120,40 @@ impl Endpoint {
         &self.name
     }
 
+    pub fn takes_drill_alerts(&self) -> bool {
+        self.config.drills && filter::admits(&self.config.events, EventType::AlertRaised.name())
+    }
+
+    /// What is wrong with `events`, if a pattern there can match nothing.
+    pub fn filter_trouble(&self) -> Option<String> {
+        let offered = match self.config.format {
+            Format::CloudEvents => EventType::ALL,
+            Format::Cap => cap::TYPES,
+        };
+        filter::trouble(&self.config.events, offered)
+    }
+
+    /// Lets CAP messages cite those of an earlier run. `save` is given an alert's number and a text
+    /// to keep, or `None` to drop it, and must not wait. `saved` is what it has kept.
+    pub fn resume<'a>(
+        &mut self,
+        saved: impl Iterator<Item = (u64, &'a str)>,
+        save: impl Fn(u64, Option<String>) + Send + Sync + 'static,
+    ) {
+        self.sent = cap::Sent::resume(saved, Box::new(save));
+    }
+
     fn render(&self, event: &Published) -> Option<(&'static str, String)> {
-        let patterns = &self.config.events;
-        if !patterns.is_empty() && !patterns.iter().any(|pattern| covers(pattern, &event.kind)) {
+        if !filter::admits(&self.config.events, &event.kind)
+            || (!self.config.drills && event.is_drill())
+        {
             return None;
         }
         match self.config.format {
             Format::CloudEvents => Some(("application/cloudevents+json", event.json.clone())),
             Format::Cap => {
                 let address = host_and_port(&self.config.url);
-                Some(("application/cap+xml", cap::render(event, &address)?))
+                Some(("application/cap+xml", cap::render(event, &address, &self.sent)?))
             }
         }
     }
@@ -166,19 +201,15 @@ impl Destination for Endpoint {
                 .map(Duration::from_secs),
         })
     }
+
+    fn delivered(&self, event: &Published) {
+        cap::settle(event, &self.sent);
+    }
 }
 
 /// Taken from the content, so that two gateways never share one at a receiver.
 pub(crate) fn message_id(body: &str) -> String {
     format!("msg_{}", digest(body))
-}
-
-fn covers(pattern: &str, kind: &str) -> bool {
-    let pattern = pattern.trim_start_matches("code15.");
-    match pattern.strip_suffix('*') {
-        Some(start) => kind.starts_with(start),
-        None => kind == pattern || kind.split('.').next() == Some(pattern),
-    }
 }
 
 fn client_for(config: &WebhookConfig) -> Result<Client, String> {
@@ -220,19 +251,4 @@ fn digest(text: &str) -> String {
 
 fn root_cause(error: &dyn Error) -> String {
     error.source().map_or_else(|| error.to_string(), root_cause)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::covers;
-
-    #[test]
-    fn a_pattern_names_one_type_or_a_family() {
-        for pattern in ["*", "alert", "alert.*", "alert.raised", "code15.alert.raised"] {
-            assert!(covers(pattern, "alert.raised"), "{pattern}");
-        }
-        for pattern in ["", "check.*", "alert.closed", "aler"] {
-            assert!(!covers(pattern, "alert.raised"), "{pattern}");
-        }
-    }
 }

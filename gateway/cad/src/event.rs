@@ -23,6 +23,13 @@ impl Published {
         let kind = Stored::parse(&json).map(|event| event.kind().to_owned()).unwrap_or_default();
         Self { seq, kind, json }
     }
+
+    /// Whether it belongs to a drill, which goes only where drills are asked for.
+    pub(crate) fn is_drill(&self) -> bool {
+        // Looking for the word first spares nearly every event a parse.
+        self.json.contains("\"drill\"")
+            && Stored::parse(&self.json).is_ok_and(|event| event.flag("drill") == Some(true))
+    }
 }
 
 /// What an event holds before it has a number.

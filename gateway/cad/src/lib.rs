@@ -4,6 +4,7 @@ mod cap;
 mod delivery;
 mod endpoint;
 mod event;
+mod filter;
 mod nats;
 mod signature;
 

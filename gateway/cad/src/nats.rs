@@ -30,6 +30,9 @@ pub struct NatsConfig {
     /// Whether recognition goes to `code15 worker` processes.
     #[serde(default = "yes")]
     pub workers: bool,
+    /// Whether the events of a drill are published too.
+    #[serde(default)]
+    drills: bool,
     user: Option<String>,
     password: Option<String>,
     token: Option<String>,
@@ -124,6 +127,7 @@ pub struct Nats {
     pub client: Client,
     pub jetstream: jetstream::Context,
     prefix: String,
+    drills: bool,
     last_error: tokio::sync::watch::Receiver<String>,
 }
 
@@ -148,13 +152,23 @@ impl Nats {
             .map_err(|error| NatsError(error.to_string()))?;
         let mut jetstream = jetstream::new(client.clone());
         jetstream.set_timeout(ANSWER_TIMEOUT);
-        Ok(Self { client, jetstream, prefix: config.prefix.clone(), last_error })
+        Ok(Self {
+            client,
+            jetstream,
+            prefix: config.prefix.clone(),
+            drills: config.drills,
+            last_error,
+        })
     }
 
     /// Why there is no connection, if there is none.
     pub fn trouble(&self) -> Option<String> {
         let is_down = self.client.connection_state() != State::Connected;
         is_down.then(|| format!("NATS is not connected ({})", *self.last_error.borrow()))
+    }
+
+    pub fn takes_drill_alerts(&self) -> bool {
+        self.drills
     }
 
     pub fn subject(&self, rest: &str) -> String {
@@ -192,6 +206,9 @@ impl Nats {
 
 impl Destination for Nats {
     async fn send(&self, event: &Published) -> Result<(), Failure> {
+        if !self.drills && event.is_drill() {
+            return Ok(());
+        }
         let stream = stream::Config {
             max_age: EVENTS_KEPT,
             duplicate_window: REPEATS_NOTICED,
