@@ -5,10 +5,9 @@ use std::fmt;
 use std::str::FromStr;
 
 use jiff::Timestamp;
-use sha2::{Digest, Sha256};
 
+use crate::credentials::{checked_name, fingerprint, random_secret};
 use crate::store::{Sql, now_ms, time_at};
-use crate::users::checked_name;
 use crate::{Error, Journal, Result};
 
 #[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
@@ -80,17 +79,6 @@ impl KeyRing {
         grants.sort_by_key(|grant| &grant.key.name);
         grants
     }
-}
-
-/// 192 random bits, in hex.
-pub fn random_secret() -> String {
-    let mut bytes = [0; 24];
-    getrandom::fill(&mut bytes).expect("every supported system has a source of randomness");
-    hex::encode(bytes)
-}
-
-pub(crate) fn fingerprint(secret: &str) -> String {
-    hex::encode(Sha256::digest(secret))
 }
 
 impl Journal {

@@ -4,9 +4,11 @@
 //! when the call returns. What was heard and done is append-only and hash-chained; timers
 //! and accounts change in place. Every call blocks.
 
+mod ages;
 mod audit;
 mod batch;
 mod chain;
+mod credentials;
 mod error;
 mod events;
 mod index;
@@ -21,12 +23,14 @@ mod stored;
 mod transmission;
 mod users;
 
+pub use ages::ClockRuling;
 pub use audit::AuditEntry;
 pub use batch::Batch;
 pub use chain::Verified;
+pub use credentials::random_secret;
 pub use error::{Error, Result};
 pub use events::Event;
-pub use keys::{ApiKey, Grant, KeyRing, Scope, random_secret};
+pub use keys::{ApiKey, Grant, KeyRing, Scope};
 pub use recordings::{Recording, Stage};
 pub use retention::Pruned;
 pub use search::Search;

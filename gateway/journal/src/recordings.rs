@@ -1,5 +1,8 @@
 //! The audio of each transmission, and what it waits for.
 
+use std::io::Cursor;
+
+use hound::{SampleFormat, WavSpec, WavWriter};
 use jiff::Timestamp;
 use rusqlite::types::ValueRef::Integer;
 use rusqlite::{Connection, Row};
@@ -8,7 +11,12 @@ use sha2::{Digest, Sha256};
 use crate::store::{Sql, bound, time_at};
 use crate::{Journal, Result, chain};
 
-const SAMPLE_RATE_HZ: u32 = 16_000;
+const FORMAT: WavSpec = WavSpec {
+    channels: 1,
+    sample_rate: 16_000,
+    bits_per_sample: 16,
+    sample_format: SampleFormat::Int,
+};
 const WAV_HEADER_BYTES: usize = 44;
 const FULL_SCALE: f32 = 32_768.0;
 
@@ -85,24 +93,15 @@ impl Stage {
     }
 }
 
+/// IDs and the chain's hashes are made from these bytes, so they must never change.
 fn encode_wav(samples: &[f32]) -> Vec<u8> {
-    let data_bytes = u32::try_from(samples.len() * 2).unwrap_or(u32::MAX);
-    let header: [&[u8]; 9] = [
-        b"RIFF",
-        &data_bytes.saturating_add(36).to_le_bytes(),
-        b"WAVEfmt \x10\0\0\0",
-        &[1, 0, 1, 0], // PCM, one channel
-        &SAMPLE_RATE_HZ.to_le_bytes(),
-        &(SAMPLE_RATE_HZ * 2).to_le_bytes(),
-        &[2, 0, 16, 0], // bytes a frame, bits a sample
-        b"data",
-        &data_bytes.to_le_bytes(),
-    ];
-    let mut wav = header.concat();
-    wav.reserve(samples.len() * 2);
-    wav.extend(
-        samples.iter().flat_map(|sample| ((sample * FULL_SCALE).round() as i16).to_le_bytes()),
-    );
+    let mut wav = Vec::with_capacity(WAV_HEADER_BYTES + samples.len() * 2);
+    let written = WavWriter::new(Cursor::new(&mut wav), FORMAT).and_then(|mut writer| {
+        let mut levels = samples.iter().map(|sample| (sample * FULL_SCALE).round() as i16);
+        levels.try_for_each(|level| writer.write_sample(level))?;
+        writer.finalize()
+    });
+    written.expect("writing to memory cannot fail");
     wav
 }
 

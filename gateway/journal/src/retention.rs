@@ -5,12 +5,13 @@
 
 use std::time::Duration;
 
-use jiff::Timestamp;
+use jiff::{SignedDuration, Timestamp};
 use rusqlite::Connection;
 use rusqlite::types::ValueRef::Integer;
 
+use crate::ages::{ClockRuling, Mark, last_older_than, ruled};
 use crate::chain::{self, Horizon};
-use crate::store::{Sql, now_ms};
+use crate::store::{Sql, count_at, now_ms};
 use crate::{Journal, Result};
 
 /// Rows removed in one transaction: few enough that an alert never waits long for the writer.
@@ -19,7 +20,7 @@ const CLIPS_AT_ONCE: i64 = 8;
 const PAUSE_FOR_GATEWAY: Duration = Duration::from_millis(2);
 const RECEIPT_LIFE_MS: i64 = 7 * 24 * 3600 * 1000;
 
-/// What [`Journal::prune`] removed.
+/// What retention removed, or would remove.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pruned {
@@ -28,47 +29,88 @@ pub struct Pruned {
 }
 
 impl Horizon {
-    fn advanced(
-        &self,
-        db: &Connection,
-        audio_before: Option<Timestamp>,
-        text_before: Option<Timestamp>,
-    ) -> Result<Self> {
-        let text_through = last_link_before(db, self.text_through, text_before)?;
-        let audio_through =
-            last_link_before(db, self.audio_through.max(text_through), audio_before)?;
+    /// As far towards these links as it may go: speech that has had no verdict yet stops it.
+    fn advanced(&self, db: &Connection, [audio, text]: [i64; 2]) -> Result<Self> {
+        let up_to = |after: i64, last: i64| {
+            let sql = "SELECT link - 1 FROM waiting WHERE stage = 'verdict' AND link > ? ORDER BY link LIMIT 1";
+            let stop = db.first(sql, [after], |row| row.get(0))?;
+            Result::<i64>::Ok(last.min(stop.unwrap_or(last)).max(after))
+        };
+        let text_through = up_to(self.text_through, text)?;
+        let audio_through = up_to(self.audio_through.max(text_through), audio)?;
         let anchor =
             db.first("SELECT hash FROM chain WHERE link = ?", [text_through], |row| row.get(0))?;
         Ok(Self { audio_through, text_through, anchor: anchor.unwrap_or(self.anchor) })
     }
+
+    fn by_age(db: &Connection, marks: &[Mark], ages: [Option<SignedDuration>; 2]) -> Result<Self> {
+        Self::current(db)?.advanced(db, ages.map(|age| last_older_than(marks, age)))
+    }
 }
 
-/// Stops at the first link that is too young, or whose speech has had no verdict yet.
+/// Stops at the first link that is too young.
 fn last_link_before(db: &Connection, after: i64, time: Option<Timestamp>) -> Result<i64> {
     let Some(time) = time else {
         return Ok(after);
     };
     let sql = "SELECT coalesce(
-                   (SELECT link - 1 FROM chain WHERE link > ?1
-                       AND (stored >= ?2 OR link IN (SELECT link FROM waiting WHERE stage = 'verdict'))
-                    ORDER BY link LIMIT 1),
+                   (SELECT link - 1 FROM chain WHERE link > ?1 AND stored >= ?2 ORDER BY link LIMIT 1),
                    (SELECT max(link) FROM chain), ?1)";
     Ok(db.first(sql, (after, time.as_millisecond()), |row| row.get(0))?.unwrap_or(after))
 }
 
 impl Journal {
-    /// Removes audio and text stored before the given times; `None` keeps it for ever.
+    /// Removes audio and text that are older than these ages, by the time that
+    /// [`Self::count_time`] has counted; `None` keeps it for ever.
     ///
     /// Audio never outlives its text. Idempotency keys go after a week. This can take a while,
     /// so call it from a thread of its own: commits go on between its steps.
+    pub fn expire(
+        &self,
+        audio_age: Option<SignedDuration>,
+        text_age: Option<SignedDuration>,
+    ) -> Result<Pruned> {
+        self.remove_to(self.read(|db| Horizon::by_age(db, &Mark::all(db)?, [audio_age, text_age]))?)
+    }
+
+    /// What more [`Self::expire`] would remove, if the uncounted time had really passed.
+    pub fn held_back(
+        &self,
+        audio_age: Option<SignedDuration>,
+        text_age: Option<SignedDuration>,
+    ) -> Result<Pruned> {
+        self.read(|db| {
+            let (marks, ages) = (Mark::all(db)?, [audio_age, text_age]);
+            let now = Horizon::by_age(db, &marks, ages)?;
+            let then = Horizon::by_age(db, &ruled(&marks, ClockRuling::TimePassed), ages)?;
+            let count = |table: &str, after: i64, last: i64| {
+                let sql = format!("SELECT count(*) FROM {table} WHERE link > ? AND link <= ?");
+                let rows = db.first(&sql, (after, last), |row| count_at(row, 0))?;
+                Result::<usize>::Ok(rows.unwrap_or(0) as usize)
+            };
+            Ok(Pruned {
+                recordings: count("recordings", now.audio_through, then.audio_through)?,
+                records: count("chain", now.text_through, then.text_through)?,
+            })
+        })
+    }
+
+    /// Like [`Self::expire`], but removes what was stored before the given times. It believes
+    /// those times, and the clock that stamped each record.
     pub fn prune(
         &self,
         audio_before: impl Into<Option<Timestamp>>,
         text_before: impl Into<Option<Timestamp>>,
     ) -> Result<Pruned> {
-        let wanted = self.read(|db| {
-            Horizon::current(db)?.advanced(db, audio_before.into(), text_before.into())
-        })?;
+        self.remove_to(self.read(|db| {
+            let current = Horizon::current(db)?;
+            let text = last_link_before(db, current.text_through, text_before.into())?;
+            let audio = last_link_before(db, current.audio_through.max(text), audio_before.into())?;
+            current.advanced(db, [audio, text])
+        })?)
+    }
+
+    fn remove_to(&self, wanted: Horizon) -> Result<Pruned> {
         let Horizon { audio_through, text_through, anchor } = wanted;
         self.write(|db| {
             let current = Horizon::current(db)?;
@@ -90,7 +132,15 @@ impl Journal {
             );
             self.in_steps(|db| db.run(&sql, (last, rows)))
         };
-        remove_up_to("receipts", "stored", now_ms() - RECEIPT_LIFE_MS, TEXT_ROWS_AT_ONCE)?;
+        let uncounted = self.read(Mark::newest)?.map_or(0, |now| now.uncounted.max(0));
+        remove_up_to(
+            "receipts",
+            "stored",
+            now_ms() - uncounted - RECEIPT_LIFE_MS,
+            TEXT_ROWS_AT_ONCE,
+        )?;
+        // The newest mark is never behind the horizon, so it stays.
+        remove_up_to("ages", "link", text_through - 1, TEXT_ROWS_AT_ONCE)?;
         remove_up_to("waiting", "link", audio_through, TEXT_ROWS_AT_ONCE)?;
         Ok(Pruned {
             recordings: remove_up_to("audio", "link", audio_through, CLIPS_AT_ONCE)?,

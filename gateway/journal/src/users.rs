@@ -9,11 +9,10 @@ use argon2::password_hash::{PasswordHasher, PasswordVerifier, phc::PasswordHash}
 use jiff::Timestamp;
 use rusqlite::{Row, ToSql};
 
-use crate::keys::{fingerprint, random_secret};
+use crate::credentials::{checked_name, fingerprint, random_secret};
 use crate::store::Sql;
 use crate::{Error, Journal, Result};
 
-const MAX_NAME_CHARS: usize = 64;
 const PASSWORD_CHARS: RangeInclusive<usize> = 10..=256;
 /// Longer than any shift. An open board counts as use, so its login never lapses.
 const LOGIN_IDLE_LIMIT_MS: i64 = 16 * 3600 * 1000;
@@ -70,16 +69,6 @@ fn read_user(row: &Row) -> rusqlite::Result<User> {
         })?,
         disabled: row.get(2)?,
     })
-}
-
-pub(crate) fn checked_name(name: &str) -> Result<&str> {
-    let name = name.trim();
-    if name.is_empty() || name.chars().count() > MAX_NAME_CHARS || name.contains(char::is_control) {
-        return Err(Error::Invalid(format!(
-            "a name has 1 to {MAX_NAME_CHARS} characters, on one line"
-        )));
-    }
-    Ok(name)
 }
 
 fn hash_new_password(password: &str) -> Result<String> {

@@ -149,3 +149,13 @@ fn only_the_owner_can_read_the_journal() {
         assert_eq!(file.unwrap().metadata().unwrap().permissions().mode() & 0o077, 0);
     }
 }
+
+#[test]
+fn the_bytes_and_the_id_of_a_recording_never_change() {
+    let recording =
+        code15_journal::Recording::new("EMS 1", crate::at(0), &[0.0, 0.5, -1.0, 1.0, -2.0]);
+    let header =
+        "524946462e00000057415645666d74201000000001000100803e0000007d000002001000646174610a000000";
+    assert_eq!(hex::encode(recording.wav()), format!("{header}000000400080ff7f0080"));
+    assert_eq!(recording.id, "a25985a9dc06c3121c842867d32c0324");
+}
