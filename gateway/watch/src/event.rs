@@ -241,8 +241,10 @@ impl Event {
             what: &'a What,
             #[serde(skip_serializing_if = "Option::is_none")]
             incident: Option<&'a str>,
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            drill: bool,
         }
-        Data { what: &self.what, incident: self.incident.as_deref() }
+        Data { what: &self.what, incident: self.incident.as_deref(), drill: self.is_drill() }
     }
 }
 

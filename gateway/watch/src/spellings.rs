@@ -1,5 +1,7 @@
 //! One name for each unit, however CAD and the roster spell it.
 
+use code15_phrasebook::DRILL_UNIT;
+
 use crate::Watch;
 use crate::crew::{Crew, MOST_CREWS, UnitKey};
 use crate::radio::Asked;
@@ -12,7 +14,12 @@ impl Watch {
             return unit.name.clone();
         }
         let known = self.spellings.get(&UnitKey::of(given));
-        known.filter(|name| self.crews.get(*name).is_some()).map_or(given, |name| name).to_owned()
+        match known.filter(|name| self.crews.get(*name).is_some()) {
+            Some(name) => name.clone(),
+            // Whatever bears that name exactly is taken for a drill, and this is real.
+            None if given == DRILL_UNIT => given.to_lowercase(),
+            None => given.into(),
+        }
     }
 
     pub(crate) fn admit(&mut self, crew: Crew) {

@@ -155,6 +155,7 @@ impl Watch {
         visit(&mut self.recent, crate::radio::MOST_RECENT);
         visit(&mut self.pending, crate::radio::MOST_RECENT);
         visit(&mut self.roster_changes, usize::MAX);
+        visit(&mut self.kept_units, usize::MAX);
         visit(&mut self.posts, crate::crew::MOST_CREWS);
     }
 }

@@ -14,7 +14,7 @@ use crate::incident::Incident;
 use crate::message::Command;
 use crate::profiles::Area;
 use crate::radio::{Asked, Pending, Speech};
-use crate::roster::RosterChange;
+use crate::roster::{KeptUnit, RosterChange};
 use crate::store::Counters;
 use crate::suggestions::Suggestion;
 use crate::table::Table;
@@ -24,6 +24,7 @@ use crate::{CadMessage, Event, Profiles, Radio, Refusal, Settings, What};
 pub struct Watch {
     pub(crate) settings: Settings,
     pub(crate) roster: Arc<Roster>,
+    pub(crate) roster_file: Arc<Roster>,
     pub(crate) phrasebook: Arc<Phrasebook>,
     pub(crate) profiles: Profiles,
     pub(crate) time_zone: TimeZone,
@@ -45,6 +46,7 @@ pub struct Watch {
     pub(crate) recent: Table<Speech>,
     pub(crate) pending: Table<Pending>,
     pub(crate) roster_changes: Table<RosterChange>,
+    pub(crate) kept_units: Table<KeptUnit>,
     pub(crate) posts: Table<Post>,
     pub(crate) desks: BTreeSet<Desk>,
     pub(crate) settles_by_read_back: bool,
@@ -71,6 +73,7 @@ impl Watch {
         counters.insert(Counters::default());
         Self {
             settings,
+            roster_file: roster.clone(),
             roster,
             phrasebook,
             profiles,
@@ -89,6 +92,7 @@ impl Watch {
             recent: Table::default(),
             pending: Table::default(),
             roster_changes: Table::default(),
+            kept_units: Table::default(),
             posts: Table::default(),
             desks: BTreeSet::new(),
             settles_by_read_back: false,
@@ -147,6 +151,7 @@ impl Watch {
             self.review_plans();
             return self.handle_timeout(now);
         }
+        self.release_kept_units();
         self.for_each_table(|table, limit| table.forget(now, limit));
         self.settle();
     }
