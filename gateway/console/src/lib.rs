@@ -7,10 +7,12 @@ mod access;
 mod assets;
 mod board;
 mod desk;
+mod drill;
 mod export;
 mod names;
 mod playback;
 mod problem;
+mod roster;
 mod story;
 mod wording;
 
@@ -28,6 +30,7 @@ pub use access::accounts::Change;
 pub use access::login::{DEMO_LOGIN, DEMO_OPENED};
 pub use access::role_label;
 pub use desk::filters::{Filters, Period};
+pub use drill::Boards;
 pub use export::{bundle, file_safe, tables};
 pub use names::use_names;
 pub use story::Stored;
@@ -82,6 +85,7 @@ pub fn router(gateway: Gateway, is_tls: bool) -> Router {
         .route("/login", get(login::page).post(login::submit))
         .route("/logout", post(login::log_out))
         .route("/password", get(accounts::password).post(accounts::change_password))
+        .route("/roster", get(roster::page).post(roster::drop_overrides))
         .route("/users", get(accounts::users).post(accounts::change_user))
         .route("/audit", get(accounts::audit))
         .route("/qa", get(desk::search::page))
@@ -91,6 +95,7 @@ pub fn router(gateway: Gateway, is_tls: bool) -> Router {
         .route("/qa/report", get(desk::report::page))
         .route("/qa/export/{what}", get(export::download::serve))
         .route("/console/stream", get(board::stream))
+        .route("/console/drill/{alert}", post(drill::shown))
         .route("/console/token", get(board::token))
         .route("/console/action", post(board::act))
         .route("/console/audio/{id}", get(playback::audio))

@@ -82,6 +82,7 @@ impl Visitor {
             (Area::Desk, "/qa", "Search"),
             (Area::Desk, "/qa/queue", "Review"),
             (Area::Desk, "/qa/report", "Report"),
+            (Area::Desk, "/roster", "Roster"),
             (Area::Accounts, "/users", "Users"),
             (Area::Accounts, "/audit", "Audit"),
         ];
