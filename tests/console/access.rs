@@ -19,7 +19,7 @@ impl Desk {
         Self { client, url: url.into() }
     }
 
-    fn logged_in(gateway: &Gateway, role: &str) -> Self {
+    pub fn logged_in(gateway: &Gateway, role: &str) -> Self {
         add_user(&gateway.setup, role, role);
         let desk = Self::at(&gateway.url);
         assert_eq!(desk.log_in(role, PASSWORD), 303);
@@ -71,6 +71,12 @@ fn each_role_reaches_its_own_pages_and_no_others() {
         ("/console/audio/none", [401, 404, 404, 404, 404]),
         ("/qa", [401, 403, 200, 200, 200]),
         ("/qa/queue", [401, 403, 200, 200, 200]),
+        ("/qa/alerts", [401, 403, 200, 200, 200]),
+        ("/qa/incidents", [401, 403, 200, 200, 200]),
+        ("/qa/alert/none", [401, 403, 404, 404, 404]),
+        ("/qa/alert?number=9", [401, 403, 404, 404, 404]),
+        ("/qa/report/trial", [401, 403, 200, 200, 200]),
+        ("/qa/report/rows?figure=late", [401, 403, 200, 200, 200]),
         ("/qa/report", [401, 403, 200, 200, 200]),
         ("/qa/incident?id=none", [401, 403, 404, 404, 404]),
         ("/qa/transmission/none", [401, 403, 404, 404, 404]),
@@ -95,7 +101,12 @@ fn each_role_reaches_its_own_pages_and_no_others() {
     assert_eq!(ask(&promote), [401, 403, 403, 403, 200]);
 
     let audit = desks[4].text("/audit");
-    for entry in ["Login", "code_200", "events.csv", "Changed the role of qa to Admin"] {
+    for entry in [
+        "Logged in",
+        "Raised a Code 200 for Medic 21",
+        "Exported events as CSV",
+        "Changed the role of qa to Admin",
+    ] {
         assert!(audit.contains(entry), "{entry}");
     }
     assert!(!audit.contains("someone else"));

@@ -2,6 +2,8 @@
 
 mod access;
 mod commands;
+mod reports;
+mod upgrade;
 
 use std::io::Write;
 use std::process::{Command, Output, Stdio};

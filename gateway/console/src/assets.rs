@@ -24,11 +24,13 @@ const ASSETS: &[(&str, &str)] = assets![
     "desk.js",
     "dom.js",
     "link.js",
+    "listening.js",
     "manual.js",
     "names.js",
     "notices.js",
     "player.js",
     "radio.js",
+    "review.js",
     "theme.js",
     "units.js",
 ];

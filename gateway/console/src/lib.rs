@@ -31,10 +31,11 @@ pub use access::login::{DEMO_LOGIN, DEMO_OPENED};
 pub use access::role_label;
 pub use desk::filters::{Filters, Period};
 pub use drill::Boards;
-pub use export::{bundle, file_safe, tables};
+pub use export::bundle::file_safe;
+pub use export::{audio, bundle, reviewed, tables};
 pub use names::use_names;
 pub use story::Stored;
-pub use wording::local;
+pub use wording::{local, use_time_zone};
 
 use problem::Outcome;
 
@@ -78,6 +79,8 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// The console's pages. Call it inside the runtime.
 pub fn router(gateway: Gateway, is_tls: bool) -> Router {
     use_names(gateway.phrasebook().names());
+    use_time_zone(gateway.time_zone().clone());
+    desk::search::index_in_background(gateway.journal().clone());
     let door = Arc::new(login::Door::new(gateway.journal().folder()));
     let board = board::Snapshots::start(gateway.clone());
     Router::new()
@@ -87,12 +90,18 @@ pub fn router(gateway: Gateway, is_tls: bool) -> Router {
         .route("/password", get(accounts::password).post(accounts::change_password))
         .route("/roster", get(roster::page).post(roster::drop_overrides))
         .route("/users", get(accounts::users).post(accounts::change_user))
-        .route("/audit", get(accounts::audit))
+        .route("/audit", get(desk::audit::page))
         .route("/qa", get(desk::search::page))
-        .route("/qa/queue", get(desk::review::queue))
+        .route("/qa/alerts", get(desk::search::page))
+        .route("/qa/incidents", get(desk::search::page))
+        .route("/qa/alert", get(desk::alert::numbered))
+        .route("/qa/alert/{id}", get(desk::alert::page).post(desk::alert::save))
+        .route("/qa/queue", get(desk::queue::page))
         .route("/qa/transmission/{id}", get(desk::review::page).post(desk::review::save))
         .route("/qa/incident", get(desk::incident::page))
-        .route("/qa/report", get(desk::report::page))
+        .route("/qa/report", get(desk::report::compliance))
+        .route("/qa/report/trial", get(desk::report::trial))
+        .route("/qa/report/rows", get(desk::report::rows))
         .route("/qa/export/{what}", get(export::download::serve))
         .route("/console/stream", get(board::stream))
         .route("/console/drill/{alert}", post(drill::shown))

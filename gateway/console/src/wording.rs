@@ -1,6 +1,7 @@
-//! Values as people read them. Times are in the gateway's time zone.
+//! Values as people read them. Times are in the centre's time zone.
 
 use std::borrow::Borrow;
+use std::sync::OnceLock;
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -41,8 +42,20 @@ pub fn verdict_label(verdict: Option<&str>, reason: Option<&str>) -> Option<Labe
     Some(Label { text, tone })
 }
 
+/// A process serves one centre, so this is set once.
+static ZONE: OnceLock<TimeZone> = OnceLock::new();
+
+/// Call it before anything is worded. Otherwise the system's zone stands.
+pub fn use_time_zone(zone: TimeZone) {
+    ZONE.get_or_init(|| zone);
+}
+
+pub fn zone() -> TimeZone {
+    ZONE.get().cloned().unwrap_or_else(TimeZone::system)
+}
+
 pub fn local(time: impl Borrow<Timestamp>, format: &str) -> String {
-    time.borrow().to_zoned_datetime(TimeZone::system()).strftime(format).to_string()
+    time.borrow().to_zoned_datetime(zone()).strftime(format).to_string()
 }
 
 pub fn date_time(time: impl Borrow<Timestamp>) -> String {

@@ -31,10 +31,23 @@ impl Journal {
         before: Option<u64>,
         limit: usize,
     ) -> Result<Vec<AuditEntry>> {
+        self.audit_trail_within(Timestamp::MIN..Timestamp::MAX, user, before, limit)
+    }
+
+    /// The same, for one period.
+    pub fn audit_trail_within(
+        &self,
+        period: std::ops::Range<Timestamp>,
+        user: Option<&str>,
+        before: Option<u64>,
+        limit: usize,
+    ) -> Result<Vec<AuditEntry>> {
         let sql = "SELECT link, time, user, action, detail FROM audit
-                   WHERE link < ?2 AND (?1 IS NULL OR user = ?1 COLLATE NOCASE) ORDER BY link DESC LIMIT ?3";
+                   WHERE link < ?2 AND (?1 IS NULL OR user = ?1 COLLATE NOCASE) AND time >= ?4 AND time < ?5
+                   ORDER BY link DESC LIMIT ?3";
+        let (from, to) = (period.start.as_millisecond(), period.end.as_millisecond());
         self.read(|db| {
-            db.all(sql, (user, bound(before.unwrap_or(u64::MAX)), bound(limit)), |row| {
+            db.all(sql, (user, bound(before.unwrap_or(u64::MAX)), bound(limit), from, to), |row| {
                 Ok(AuditEntry {
                     link: count_at(row, 0)?,
                     time: time_at(row, 1)?,

@@ -26,7 +26,11 @@ pub(crate) const REVIEWS: Table =
 pub(crate) const AUDIT: Table = Table { name: "audit", columns: "time, user, action, detail" };
 pub(crate) const RETENTION: Table =
     Table { name: "retention", columns: "audio_through, text_through, anchor" };
-pub(crate) const TABLES: [Table; 5] = [EVENTS, RECORDINGS, REVIEWS, AUDIT, RETENTION];
+pub(crate) const LISTENINGS: Table = Table { name: "listenings", columns: "review, played" };
+pub(crate) const ALERT_REVIEWS: Table =
+    Table { name: "alert_reviews", columns: "alert, time, reviewer, finding, note" };
+pub(crate) const TABLES: [Table; 7] =
+    [EVENTS, RECORDINGS, REVIEWS, AUDIT, RETENTION, LISTENINGS, ALERT_REVIEWS];
 
 /// What [`Journal::verify`] checked.
 #[derive(Debug, Clone, Default, PartialEq, Eq, serde::Serialize)]

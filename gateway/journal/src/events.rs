@@ -17,7 +17,7 @@ pub struct Event {
 
 pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
     let mut last = last_seq(db)?;
-    let mut changed = Vec::new();
+    let mut changes = index::Changes::default();
     for Event { seq, json } in events {
         if *seq <= last {
             return Err(Error::Invalid(format!("event {seq} does not follow event {last}")));
@@ -35,12 +35,9 @@ pub(crate) fn insert_all(db: &Connection, events: &[Event]) -> Result<()> {
             json.as_str().into(),
         ];
         let link = chain::append(db, &chain::EVENTS, row)?;
-        changed.extend(index::note_event(db, link, &event)?);
+        changes.note(db, link, *seq, &event)?;
     }
-    // Last, and in order, because the text index flushes whenever it is written out of order.
-    changed.sort_unstable();
-    changed.dedup();
-    changed.into_iter().try_for_each(|place| index::refresh(db, place))
+    changes.finish(db)
 }
 
 fn last_seq(db: &Connection) -> Result<u64> {
@@ -79,6 +76,13 @@ impl Journal {
     pub fn transmission_events(&self, transmission: &str) -> Result<Vec<Event>> {
         let sql = "SELECT seq, json FROM events WHERE transmission = ? ORDER BY seq";
         self.read(|db| db.all(sql, [transmission], read_event))
+    }
+
+    /// Every fault that was raised or cleared, oldest first.
+    pub fn fault_events(&self) -> Result<Vec<Stored>> {
+        let sql = "SELECT seq, json FROM events WHERE type GLOB 'code15.fault.*' ORDER BY seq";
+        let events = self.read(|db| db.all(sql, [], read_event))?;
+        events.iter().map(|event| Stored::parse(&event.json)).collect()
     }
 
     /// Visits the events from `from` up to but not including `to`, in time order.

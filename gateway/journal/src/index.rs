@@ -1,18 +1,14 @@
-//! Keeps the search index and the review queue in step with the record.
-//!
-//! Filters are words of the text index too ("tags"), and its row IDs are times. So any search
-//! is one intersection that yields the newest match first, and stops when the page is full.
+//! Keeps the search indexes and the review queue in step with the record.
+
+use std::collections::BTreeSet;
 
 use code15_watch::EventType;
-use jiff::Timestamp;
 use rusqlite::{Connection, params};
-use sha2::{Digest, Sha256};
 
+use crate::listing::HEARD;
 use crate::store::Sql;
-use crate::{Result, Stored, transmission};
-
-/// Transmissions that can share one millisecond before they spill into the next.
-const PLACES_PER_MS: i64 = 1000;
+use crate::terms::Terms;
+use crate::{Result, Stored, alerts, incidents, transmission};
 
 // The review queue's order. Within each step, less confident recognition comes first.
 const DOUBT_UNCLEAR: i64 = 500;
@@ -21,27 +17,48 @@ const DOUBT_ALERTED: i64 = 300;
 const DOUBT_JUDGED: i64 = 200;
 const DOUBT_PHRASE: i64 = 100;
 
-pub(crate) fn first_place(time: Timestamp) -> i64 {
-    time.as_millisecond() * PLACES_PER_MS
+/// The places whose words a run of events has changed.
+#[derive(Default)]
+pub(crate) struct Changes {
+    heard: BTreeSet<i64>,
+    alerts: BTreeSet<i64>,
+    incidents: BTreeSet<i64>,
+}
+
+impl Changes {
+    pub fn note(&mut self, db: &Connection, link: i64, seq: u64, event: &Stored) -> Result<()> {
+        self.heard.extend(note_event(db, link, event)?);
+        self.alerts.extend(alerts::note_event(db, link, seq, event)?);
+        self.incidents.extend(incidents::note_event(db, link, event)?);
+        Ok(())
+    }
+
+    /// Last, and in order, because a text index flushes whenever it is written out of order.
+    pub fn finish(self, db: &Connection) -> Result<()> {
+        self.heard.into_iter().try_for_each(|place| refresh(db, place))?;
+        self.alerts.into_iter().try_for_each(|place| alerts::refresh(db, place))?;
+        self.incidents.into_iter().try_for_each(|place| incidents::refresh(db, place))
+    }
+}
+
+/// Call it once the records up to the link `last` are gone.
+pub(crate) fn forget_through(db: &Connection, last: i64) -> Result<()> {
+    HEARD.remove_through(db, last)?;
+    alerts::remove_through(db, last)?;
+    incidents::forget_through(db, last)
 }
 
 pub(crate) fn place_of(db: &Connection, transmission: &str) -> Result<Option<i64>> {
     db.first("SELECT place FROM heard WHERE transmission = ?", [transmission], |row| row.get(0))
 }
 
-/// A filter's value as one word that neither the tokenizer nor the stemmer alters.
-pub(crate) fn tag(field: &str, value: &str) -> String {
-    let digest = Sha256::digest(format!("{field}={}", value.trim().to_lowercase()));
-    format!("{}0", hex::encode(&digest[..10]))
-}
-
 /// Records what `event` says of a transmission. Returns its place, to [`refresh`], if that changed.
-pub(crate) fn note_event(db: &Connection, link: i64, event: &Stored) -> Result<Option<i64>> {
+fn note_event(db: &Connection, link: i64, event: &Stored) -> Result<Option<i64>> {
     let Some(transmission) = event.transmission() else {
         return Ok(None);
     };
     if let Some(place) = place_of(db, transmission)? {
-        let alerted = event.is(EventType::AlertRaised);
+        let alerted = event.is(EventType::AlertRaised) && !event.is_drill();
         let changed = db.run(
             "UPDATE heard SET incident = coalesce(incident, ?2), doubt = max(doubt, ?3)
              WHERE place = ?1 AND (incident IS NULL AND ?2 IS NOT NULL OR doubt < ?3)",
@@ -52,10 +69,7 @@ pub(crate) fn note_event(db: &Connection, link: i64, event: &Stored) -> Result<O
     if !event.is_speech() {
         return Ok(None);
     }
-    let mut place = first_place(event.time);
-    while db.first("SELECT 1 FROM heard WHERE place = ?", [place], |_| Ok(()))?.is_some() {
-        place += 1;
-    }
+    let place = HEARD.free_place(db, event.time)?;
     db.run(
         "INSERT INTO heard VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
         params![
@@ -73,9 +87,10 @@ pub(crate) fn note_event(db: &Connection, link: i64, event: &Stored) -> Result<O
     Ok(Some(place))
 }
 
-/// 0 keeps routine traffic out of the review queue.
+/// 0 keeps routine traffic and drills out of the review queue.
 fn doubt(event: &Stored) -> i64 {
     let step = match (event.text("verdict"), event.text("reason")) {
+        _ if event.is_drill() => return 0,
         (_, Some("unclear")) => DOUBT_UNCLEAR,
         (_, Some("deviation")) => DOUBT_DEVIATION,
         (Some("code_200"), _) => DOUBT_ALERTED,
@@ -92,27 +107,17 @@ pub(crate) fn refresh(db: &Connection, place: i64) -> Result<()> {
     let Some(heard) = transmission::load(db, place)? else {
         return Ok(());
     };
-    let mut words = vec![heard.transcript.as_str()];
-    words.extend(heard.phrases.iter().map(String::as_str));
-    words.extend(heard.later.iter().map(|later| later.text.as_str()));
-    let mut filters = vec![
-        ("unit", heard.unit.as_deref()),
-        ("unit", heard.asked.as_deref()),
-        ("incident", heard.incident.as_deref()),
-        ("channel", heard.channel.as_deref()),
-        ("verdict", heard.verdict.as_deref()),
-        ("verdict", heard.reason.as_deref()),
-    ];
+    let mut terms = Terms::default();
+    terms.text([&heard.transcript].into_iter().chain(&heard.phrases).map(String::as_str));
+    terms.text(heard.later.iter().map(|later| later.text.as_str()));
+    terms.names("unit", heard.unit.as_deref().into_iter().chain(heard.asked.as_deref()));
+    terms.names("channel", heard.channel.as_deref());
+    terms.tags("incident", heard.incident.as_deref());
+    terms.tags("verdict", heard.verdict.as_deref().into_iter().chain(heard.reason.as_deref()));
     for review in &heard.reviews {
-        words.extend(review.transcript.as_deref());
-        words.extend(review.note.as_deref());
-        filters.extend([("verdict", review.verdict.as_deref()), ("reviewed", Some("yes"))]);
+        terms.text(review.transcript.as_deref().into_iter().chain(review.note.as_deref()));
+        terms.tags("verdict", review.verdict.as_deref());
+        terms.tags("reviewed", ["yes"]);
     }
-    let tags: Vec<_> =
-        filters.into_iter().filter_map(|(field, value)| Some(tag(field, value?))).collect();
-    db.run(
-        "INSERT OR REPLACE INTO heard_text (rowid, words, tags) VALUES (?, ?, ?)",
-        (place, words.join("\n"), tags.join(" ")),
-    )?;
-    Ok(())
+    HEARD.index(db, place, terms)
 }

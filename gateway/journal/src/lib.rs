@@ -5,14 +5,20 @@
 //! and accounts change in place. Every call blocks.
 
 mod ages;
+mod alert;
+mod alerts;
 mod audit;
+mod backlog;
 mod batch;
 mod chain;
 mod credentials;
 mod error;
 mod events;
+mod incidents;
 mod index;
 mod keys;
+mod listing;
+mod opening;
 mod recordings;
 mod retention;
 mod reviews;
@@ -20,19 +26,23 @@ mod schema;
 mod search;
 mod store;
 mod stored;
+mod terms;
 mod transmission;
 mod users;
 
 pub use ages::ClockRuling;
+pub use alert::{AlertAction, AlertRecord, AlertReview, Signed};
 pub use audit::AuditEntry;
 pub use batch::Batch;
 pub use chain::Verified;
 pub use credentials::random_secret;
 pub use error::{Error, Result};
 pub use events::Event;
+pub use incidents::IncidentRecord;
 pub use keys::{ApiKey, Grant, KeyRing, Scope};
 pub use recordings::{Recording, Stage};
 pub use retention::Pruned;
+pub use reviews::Background;
 pub use search::Search;
 pub use store::Journal;
 pub use stored::Stored;

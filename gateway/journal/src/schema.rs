@@ -12,6 +12,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("../migrations/003_append_only.sql"),
     include_str!("../migrations/004_key_scopes.sql"),
     include_str!("../migrations/005_ages.sql"),
+    include_str!("../migrations/006_desk.sql"),
 ];
 
 /// "C15J", in the file's header.

@@ -1,17 +1,19 @@
-//! Finding transmissions.
+//! Finding transmissions, alerts and incidents.
 
 use jiff::Timestamp;
+use rusqlite::Connection;
 
-use crate::store::{Sql, bound};
+use crate::listing::{self, ALERTS, HEARD, INCIDENTS, Listing};
+use crate::terms::Query;
 use crate::transmission::{load, load_all};
-use crate::{Error, Journal, Result, Transmission, index};
+use crate::{AlertRecord, IncidentRecord, Journal, Result, Transmission};
+use crate::{alerts, backlog, incidents, index};
 
-const MAX_SEARCH_CHARS: usize = 200;
-
-/// Transmissions that match every part given. Filters ignore case.
+/// What matches every part given. Filters ignore case.
 #[derive(Debug, Clone, Default)]
 pub struct Search {
-    /// Words in any order. `"two words"` is a phrase, and `word*` a beginning.
+    /// Words in any order. `"two words"` is a phrase, and `word*` a beginning. A number matches
+    /// whether it is in words or in digits.
     pub text: String,
     /// The speaker, or the unit that was asked.
     pub unit: Option<String>,
@@ -28,55 +30,38 @@ pub struct Search {
 }
 
 impl Search {
-    /// The FTS5 query. Every term is quoted, so nothing that a user types is syntax.
-    fn expression(&self) -> String {
-        let mut terms = Vec::new();
-        for (position, part) in self.text.split(['"', '“', '”']).enumerate() {
-            let quoted = position % 2 == 1;
-            for term in part.split(|c: char| !quoted && c.is_whitespace()) {
-                let words = term.replace(|c: char| !c.is_alphanumeric(), " ");
-                if !words.trim().is_empty() {
-                    let star = if term.ends_with('*') { "*" } else { "" };
-                    terms.push(format!("words:\"{words}\"{star}"));
-                }
-            }
-        }
-        let filters = [
-            ("unit", self.unit.as_deref()),
-            ("incident", self.incident.as_deref()),
-            ("channel", self.channel.as_deref()),
-            ("verdict", self.verdict.as_deref()),
-            ("reviewed", self.only_reviewed.then_some("yes")),
-        ];
-        for (field, value) in filters {
-            terms.extend(value.map(|value| format!("\"{}\"", index::tag(field, value))));
-        }
-        terms.join(" AND ")
+    fn places(&self, db: &Connection, listing: Listing, limit: usize) -> Result<Vec<i64>> {
+        let mut query = Query::new(&self.text, backlog::is_empty(db)?)?;
+        query.name("unit", self.unit.as_deref());
+        query.name("channel", self.channel.as_deref());
+        query.tag("incident", self.incident.as_deref());
+        query.tag("verdict", self.verdict.as_deref());
+        query.tag("reviewed", self.only_reviewed.then_some("yes"));
+        listing.find(db, &query, listing::places(self.from, self.to, self.before), limit)
     }
 }
 
 impl Journal {
     /// Up to `limit` matches, newest first.
     pub fn search(&self, search: &Search, limit: usize) -> Result<Vec<Transmission>> {
-        if search.text.chars().count() > MAX_SEARCH_CHARS {
-            return Err(Error::Invalid(format!(
-                "a search has at most {MAX_SEARCH_CHARS} characters"
-            )));
-        }
-        let from = search.from.map_or(i64::MIN, index::first_place);
-        let to =
-            search.to.map_or(i64::MAX, index::first_place).min(search.before.unwrap_or(i64::MAX));
-        let (expression, limit) = (search.expression(), bound(limit));
+        self.read(|db| load_all(db, search.places(db, HEARD, limit)?))
+    }
+
+    /// The same for alerts, whose words include their addresses. The `verdict` is a kind, a reason,
+    /// a severity or an outcome, or `open`, `escalated` or `skipped`.
+    pub fn search_alerts(&self, search: &Search, limit: usize) -> Result<Vec<AlertRecord>> {
         self.read(|db| {
-            let places = if expression.is_empty() {
-                let sql = "SELECT place FROM heard WHERE place >= ? AND place < ? ORDER BY place DESC LIMIT ?";
-                db.all(sql, (from, to, limit), |row| row.get(0))?
-            } else {
-                let sql = "SELECT rowid FROM heard_text WHERE heard_text MATCH ? AND rowid >= ? AND rowid < ?
-                           ORDER BY rowid DESC LIMIT ?";
-                db.all(sql, (expression, from, to, limit), |row| row.get(0))?
-            };
-            load_all(db, places)
+            let load = |place| Ok(alerts::select(db, "place = ?", [place])?.pop());
+            let places = search.places(db, ALERTS, limit)?;
+            places.into_iter().filter_map(|place| load(place).transpose()).collect()
+        })
+    }
+
+    /// The same for incidents, by the time that they began. The only `verdict` is `alerted`.
+    pub fn search_incidents(&self, search: &Search, limit: usize) -> Result<Vec<IncidentRecord>> {
+        self.read(|db| {
+            let places = search.places(db, INCIDENTS, limit)?.into_iter();
+            places.filter_map(|place| incidents::load(db, "place", place).transpose()).collect()
         })
     }
 

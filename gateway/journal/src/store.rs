@@ -1,6 +1,6 @@
 //! The data folder: its lock, the one writer and the pool of readers.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -10,8 +10,7 @@ use rusqlite::{Connection, ErrorCode, OptionalExtension, Params, Row, Transactio
 
 use crate::{Error, Result, schema};
 
-const JOURNAL_FILE: &str = "journal.db";
-const LOCK_FILE: &str = "gateway.lock";
+pub(crate) const JOURNAL_FILE: &str = "journal.db";
 /// How long a write waits for another process's, such as `code15 users`.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(5);
 const IDLE_READERS: usize = 4;
@@ -29,40 +28,11 @@ struct Store {
 }
 
 impl Journal {
-    /// Opens or creates the journal for a gateway. Only one can hold a folder at a time.
-    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
-        let folder = folder.as_ref();
-        create_private_folder(folder)?;
-        let path = folder.join(LOCK_FILE);
-        let lock = private_file().open(&path).map_err(Error::file(&path))?;
-        match lock.try_lock() {
-            Ok(()) => Self::connect(folder, Some(lock)),
-            Err(TryLockError::WouldBlock) => Err(Error::Locked(folder.to_owned())),
-            Err(TryLockError::Error(cause)) => Err(Error::file(&path)(cause)),
-        }
-    }
-
-    /// Opens an existing journal, whether or not a gateway is running on it.
-    pub fn attach(folder: impl AsRef<Path>) -> Result<Self> {
-        let folder = folder.as_ref();
-        let path = folder.join(JOURNAL_FILE);
-        if !path.try_exists().map_err(Error::file(&path))? {
-            return Err(Error::Missing(folder.to_owned()));
-        }
-        Self::connect(folder, None)
-    }
-
-    /// Like [`Self::attach`], for set-up that may come before the gateway's first start.
-    pub fn attach_or_create(folder: impl AsRef<Path>) -> Result<Self> {
-        create_private_folder(folder.as_ref())?;
-        Self::connect(folder.as_ref(), None)
-    }
-
     pub fn folder(&self) -> &Path {
         self.0.path.parent().unwrap_or(Path::new(""))
     }
 
-    fn connect(folder: &Path, gateway_lock: Option<File>) -> Result<Self> {
+    pub(crate) fn connect(folder: &Path, gateway_lock: Option<File>) -> Result<Self> {
         let path = folder.join(JOURNAL_FILE);
         // Never reopened: closing any handle on the file would drop SQLite's locks on it.
         if !path.exists() {
@@ -155,7 +125,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 fn open_connection(path: &Path) -> Result<Connection> {
     let db = Connection::open(path)?;
     db.busy_timeout(BUSY_TIMEOUT)?;
-    db.set_prepared_statement_cache_capacity(64);
+    db.set_prepared_statement_cache_capacity(96);
     Ok(db)
 }
 
@@ -175,14 +145,14 @@ fn open_writer(path: &Path) -> Result<Connection> {
 }
 
 /// The journal holds health information, so only its owner may read it.
-fn create_private_folder(folder: &Path) -> Result<()> {
+pub(crate) fn create_private_folder(folder: &Path) -> Result<()> {
     let mut builder = fs::DirBuilder::new();
     #[cfg(unix)]
     std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
     builder.recursive(true).create(folder).map_err(Error::file(folder))
 }
 
-fn private_file() -> fs::OpenOptions {
+pub(crate) fn private_file() -> fs::OpenOptions {
     let mut options = File::options();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);

@@ -55,6 +55,11 @@ impl Stored {
         self.is(EventType::TransmissionHeard)
     }
 
+    /// Whether it comes of a drill, in which no crew was at risk.
+    pub fn is_drill(&self) -> bool {
+        self.flag("drill") == Some(true)
+    }
+
     pub fn incident(&self) -> Option<&str> {
         self.text("incident")
     }

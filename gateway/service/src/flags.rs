@@ -35,9 +35,12 @@ pub struct DataFolder {
 }
 
 impl DataFolder {
+    pub fn config(&self) -> anyhow::Result<Config> {
+        ConfigArgs { config: self.config.clone(), data: self.data.clone() }.load()
+    }
+
     pub fn path(&self) -> anyhow::Result<PathBuf> {
-        let config = Config::load(self.config.as_deref())?;
-        Ok(self.data.clone().unwrap_or(config.data))
+        Ok(self.config()?.data)
     }
 }
 

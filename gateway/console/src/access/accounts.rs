@@ -1,18 +1,16 @@
-//! The pages for accounts: one's own password, all users, and the audit trail.
+//! The pages for accounts: one's own password, and all users.
 
 use askama::Template;
-use axum::extract::{Form, Query, State};
+use axum::extract::{Form, State};
 use axum::http::{Extensions, StatusCode};
 use axum::response::IntoResponse;
-use code15_journal::{AuditEntry, Journal, Role, User};
+use code15_journal::{Journal, Role, User};
 use serde::Deserialize;
 
 use super::{Area, Visitor, login, role_label};
 use crate::Console;
 use crate::problem::{Outcome, Problem, render};
-use crate::wording::{self, capitalised};
-
-const AUDIT_PAGE: usize = 100;
+use crate::wording::capitalised;
 
 /// A change to one account, from the console or the command line.
 pub enum Change {
@@ -165,36 +163,4 @@ pub async fn change_password(
             Ok((StatusCode::BAD_REQUEST, page).into_response())
         }
     }
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-pub struct AuditQuery {
-    user: String,
-    before: Option<u64>,
-}
-
-#[derive(Template)]
-#[template(path = "audit.html")]
-struct AuditPage {
-    visitor: Visitor,
-    user: String,
-    entries: Vec<AuditEntry>,
-    older: Option<u64>,
-}
-
-pub async fn audit(
-    State(console): State<Console>,
-    visitor: Visitor,
-    Query(query): Query<AuditQuery>,
-) -> Outcome {
-    visitor.require(Area::Accounts)?;
-    console
-        .journal(move |journal| {
-            let user = Some(query.user.trim()).filter(|user| !user.is_empty());
-            let entries = journal.audit_trail(user, query.before, AUDIT_PAGE)?;
-            let older = entries.get(AUDIT_PAGE - 1).map(|last| last.link);
-            render(&AuditPage { visitor, user: query.user, entries, older })
-        })
-        .await
 }

@@ -18,7 +18,7 @@ use super::problem::{Outcome, Problem, render};
 use super::wording::{capitalised, encoded};
 
 const CONTENT_POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; \
-    connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+    media-src blob:; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 const MAX_PROBLEM_BYTES: usize = 64 * 1024;
 
 /// A part of the console that a role may or may not use.
@@ -82,6 +82,7 @@ impl Visitor {
             (Area::Desk, "/qa", "Search"),
             (Area::Desk, "/qa/queue", "Review"),
             (Area::Desk, "/qa/report", "Report"),
+            (Area::Desk, "/qa/report/trial", "Trial"),
             (Area::Desk, "/roster", "Roster"),
             (Area::Accounts, "/users", "Users"),
             (Area::Accounts, "/audit", "Audit"),

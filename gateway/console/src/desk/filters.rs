@@ -6,16 +6,19 @@ use jiff::tz::TimeZone;
 use jiff::{Timestamp, ToSpan};
 use serde::Deserialize;
 
-use crate::wording::encoded;
+use crate::wording::{encoded, local, zone};
+
+pub type Choices = [(&'static str, &'static str)];
 
 /// Verdicts and reasons that can be searched for, with their labels.
-pub const VERDICTS: [(&str, &str); 6] = [
+pub const VERDICTS: &Choices = &[
     ("safe", "Code 15"),
     ("code_200", "Any Code 200"),
     ("declared", "Declared Code 200"),
     ("deviation", "Wrong reply"),
     ("unclear", "Unclear"),
     ("no_reply", "Not a reply"),
+    ("unsure", "Cannot tell"),
 ];
 
 #[derive(Clone, Default, Deserialize, clap::Args)]
@@ -33,7 +36,7 @@ pub struct Filters {
     /// Only on this channel
     #[arg(long, default_value = "", hide_default_value = true)]
     pub channel: String,
-    /// Only safe, code_200, declared, deviation, unclear or no_reply
+    /// Only safe, code_200, declared, deviation, unclear, no_reply or unsure
     #[arg(long, default_value = "", hide_default_value = true)]
     pub verdict: String,
     #[command(flatten)]
@@ -58,11 +61,15 @@ fn given(text: &str) -> Option<&str> {
 
 impl Filters {
     pub fn search(&self) -> Result<Search, Error> {
+        self.search_among(VERDICTS)
+    }
+
+    pub fn search_among(&self, verdicts: &Choices) -> Result<Search, Error> {
         let owned = |text| given(text).map(String::from);
         let known =
-            |verdict: &str| VERDICTS.iter().any(|(name, _)| name.eq_ignore_ascii_case(verdict));
+            |verdict: &str| verdicts.iter().any(|(name, _)| name.eq_ignore_ascii_case(verdict));
         if let Some(verdict) = given(&self.verdict).filter(|verdict| !known(verdict)) {
-            let names = VERDICTS.map(|(name, _)| name).join(", ");
+            let names = verdicts.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
             return Err(Error::Invalid(format!(
                 "{verdict:?} is not a verdict; use one of {names}"
             )));
@@ -78,6 +85,11 @@ impl Filters {
             to,
             ..Search::default()
         })
+    }
+
+    /// The same for another list, whose verdicts are others.
+    pub fn without_verdict(&self) -> Self {
+        Self { verdict: String::new(), ..self.clone() }
     }
 
     /// As a URL's query.
@@ -102,7 +114,14 @@ impl Filters {
 impl Period {
     /// The first instant, and the one after the last.
     pub fn bounds(&self) -> Result<(Option<Timestamp>, Option<Timestamp>), Error> {
-        self.bounds_in(&TimeZone::system())
+        self.bounds_in(&zone())
+    }
+
+    /// Its two ends as a form's fields hold them. A field would drop a date or a UTC time.
+    pub fn fields(&self) -> (String, String) {
+        let (from, to) = self.bounds().unwrap_or_default();
+        let field = |time: Option<Timestamp>| time.map(|it| local(it, "%FT%R")).unwrap_or_default();
+        (field(from), field(to))
     }
 
     fn bounds_in(&self, zone: &TimeZone) -> Result<(Option<Timestamp>, Option<Timestamp>), Error> {

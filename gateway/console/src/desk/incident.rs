@@ -4,13 +4,15 @@ use std::collections::BTreeSet;
 
 use askama::Template;
 use axum::extract::{Query, State};
-use code15_journal::{Event, Journal, Transmission};
+use code15_journal::{Error, Event, Journal, Transmission};
+use code15_watch::EventType;
 use serde::Deserialize;
 
+use super::labels;
 use crate::access::{Area, Visitor};
 use crate::problem::{Outcome, Problem, render};
 use crate::story::{Line, Stored};
-use crate::{Console, desk, wording};
+use crate::{Console, wording};
 
 pub struct Timeline {
     pub events: Vec<Event>,
@@ -32,16 +34,18 @@ impl Timeline {
         let events = journal.incident_events(incident)?;
         let (mut entries, mut units, mut location, mut start) =
             (Vec::new(), BTreeSet::new(), None, None);
+        let mut seen = BTreeSet::new();
         for event in &events {
             let event = Stored::parse(&event.json)?;
             if event.kind().starts_with("unit.") || event.kind().starts_with("check.") {
                 units.extend(event.subject.clone());
             }
             location = location.or(event.text("location").map(String::from));
-            let heard = match event.kind() {
-                "transmission.revised" => continue,
-                "transmission.heard" => {
-                    journal.transmission(event.text("transmission").unwrap_or(&event.id))?
+            let heard = match (event.event_type, event.transmission()) {
+                (Some(EventType::TransmissionRevised | EventType::DeskAlerted), _) => continue,
+                // A recording that held two speakers has two events, but is played once.
+                (Some(EventType::TransmissionHeard), Some(id)) if seen.insert(id.to_owned()) => {
+                    journal.transmission(id)?
                 }
                 _ => None,
             };
@@ -53,6 +57,20 @@ impl Timeline {
             });
         }
         Ok((!entries.is_empty()).then_some(Self { events, entries, units, location }))
+    }
+
+    pub fn to_export(journal: &Journal, incident: &str) -> anyhow::Result<Self> {
+        let missing = || Error::Invalid(format!("nothing is recorded for incident {incident:?}"));
+        Ok(Self::load(journal, incident)?.ok_or_else(missing)?)
+    }
+
+    pub fn transmissions(&self) -> impl Iterator<Item = &Transmission> {
+        self.entries.iter().filter_map(|entry| entry.heard.as_ref())
+    }
+
+    /// How many of its transmissions still have their audio.
+    pub fn clips(&self) -> usize {
+        self.transmissions().filter(|heard| heard.has_audio).count()
     }
 
     pub fn unit_names(&self) -> String {

@@ -1,22 +1,18 @@
-//! Exports of several files: an incident with its audio, and reviewed clips for `code15 eval`.
+//! Exports of several files, and the one of an incident with its audio.
 
 use std::fmt::Write as _;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::ensure;
-use code15_journal::{Error, Journal, Search, Transmission};
-use code15_phrasebook::{CODE_15, CODE_200, Phrasebook, Roster};
+use code15_journal::{Journal, Transmission};
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use serde_json::json;
 use sha2::{Digest, Sha256};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
 
-use super::file_safe;
 use super::tables::Table;
-use crate::desk::final_verdict;
 use crate::desk::incident::Timeline;
 use crate::wording::local;
 
@@ -43,7 +39,7 @@ impl Bundle {
         Self { target: Target::Folder(path), sums: String::new() }
     }
 
-    fn add(&mut self, name: &str, contents: &[u8]) -> anyhow::Result<()> {
+    pub(super) fn add(&mut self, name: &str, contents: &[u8]) -> anyhow::Result<()> {
         writeln!(self.sums, "{}  {name}", hex::encode(Sha256::digest(contents)))?;
         match &mut self.target {
             Target::Zip(zip) => {
@@ -60,7 +56,7 @@ impl Bundle {
     }
 
     /// Returns the file's name and hash, unless the audio has expired.
-    fn add_audio(
+    pub(super) fn add_audio(
         &mut self,
         journal: &Journal,
         heard: &Transmission,
@@ -74,7 +70,7 @@ impl Bundle {
         Ok(Some((name, recording.sha256())))
     }
 
-    fn finish(mut self) -> anyhow::Result<()> {
+    pub(super) fn finish(mut self) -> anyhow::Result<()> {
         let sums = std::mem::take(&mut self.sums);
         self.add("SHA256SUMS", sums.as_bytes())?;
         if let Target::Zip(zip) = self.target {
@@ -91,8 +87,7 @@ pub fn incident(
     by: &str,
     mut bundle: Bundle,
 ) -> anyhow::Result<usize> {
-    let missing = || Error::Invalid(format!("nothing is recorded for incident {id:?}"));
-    let timeline = Timeline::load(journal, id)?.ok_or_else(missing)?;
+    let timeline = Timeline::to_export(journal, id)?;
 
     let (mut events_csv, mut transmissions_csv, mut lines) =
         (Vec::new(), Vec::new(), String::new());
@@ -105,7 +100,7 @@ pub fn incident(
 
     let (mut table, mut transmissions) =
         (Table::of_transmissions(&mut transmissions_csv)?, Vec::new());
-    for heard in timeline.entries.iter().filter_map(|entry| entry.heard.as_ref()) {
+    for heard in timeline.transmissions() {
         table.add_transmission(heard)?;
         let (file, sha256) = bundle.add_audio(journal, heard)?.unzip();
         let mut described = json!(heard);
@@ -132,53 +127,9 @@ pub fn incident(
     Ok(timeline.events.len())
 }
 
-/// Returns the number of clips.
-pub fn reviewed(journal: &Journal, search: Search, mut bundle: Bundle) -> anyhow::Result<usize> {
-    let (mut manifest, mut clips, phrases) = (String::new(), 0, Phrasebook::builtin());
-    super::for_each_match(journal, Search { only_reviewed: true, ..search }, |heard| {
-        if let Some((file, _)) = bundle.add_audio(journal, &heard)? {
-            writeln!(manifest, "{}", label(&heard, &file, &phrases))?;
-            clips += 1;
-        }
-        Ok(())
-    })?;
-    ensure!(
-        clips > 0,
-        Error::Invalid(
-            "no reviewed transmission with audio matches; review some at the QA desk first".into()
-        )
-    );
-    bundle.add("manifest.jsonl", manifest.as_bytes())?;
-    bundle.finish()?;
-    Ok(clips)
-}
-
-/// A line of the manifest: what the reviewer holds to be true of the clip.
-fn label(heard: &Transmission, file: &str, phrases: &Phrasebook) -> Value {
-    let verdict = final_verdict(heard);
-    let said = phrases.read(heard.best_transcript(), &Roster::default()).taken_as_verified();
-    let declared = said.has(CODE_200);
-    let (kind, phrase) = match verdict {
-        Some("safe") => ("safe", Some(CODE_15)),
-        _ if declared => ("distress", Some(CODE_200)),
-        Some("code_200") => ("deviation", None),
-        _ => ("routine", None),
-    };
-    // A Code 15 needs no question: it answers for its own speaker.
-    let asked = heard
-        .asked
-        .as_ref()
-        .or(heard.unit.as_ref().filter(|_| heard.verdict.is_some() || verdict == Some("safe")));
-    json!({
-        "file": file,
-        "text": heard.best_transcript(),
-        "speaker": if verdict == Some("safe") { asked } else { heard.unit.as_ref() },
-        "asked": asked,
-        "radio_id": heard.radio_id,
-        "phrase": phrase,
-        "kind": kind,
-        "channel": heard.channel,
-        "clears": verdict == Some("safe"),
-        "reviewed_by": heard.reviews.last().map(|review| &review.reviewer),
-    })
+/// Text from CAD or a radio, made fit for part of a file's name on any system.
+pub fn file_safe(text: &str) -> String {
+    let safe =
+        |letter: char| if letter.is_ascii_alphanumeric() || letter == '-' { letter } else { '_' };
+    text.chars().take(64).map(safe).collect()
 }

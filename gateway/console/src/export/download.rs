@@ -8,11 +8,13 @@ use axum::extract::{Path, Query, State};
 use axum::http::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use code15_journal::Journal;
+use code15_phrasebook::Roster;
 use futures_util::stream;
 use tokio::io::AsyncReadExt;
 
-use super::bundle::{self, Bundle};
-use super::{file_safe, tables};
+use super::bundle::{self, Bundle, file_safe};
+use super::reviewed::{self, Centre};
+use super::{audio, tables};
 use crate::Console;
 use crate::access::{Area, Visitor};
 use crate::desk::filters::Filters;
@@ -27,13 +29,20 @@ pub async fn serve(
     Query(filters): Query<Filters>,
 ) -> Outcome {
     visitor.require(Area::Desk)?;
-    let kind = if what.ends_with(".zip") { "application/zip" } else { "text/csv; charset=utf-8" };
-    let name = match what.as_str() {
-        "incident.zip" => format!("incident-{}.zip", file_safe(&filters.incident)),
-        other => other.to_owned(),
+    let (stem, ending) = what.split_once('.').unwrap_or_default();
+    let kind = match ending {
+        "zip" => "application/zip",
+        "wav" => "audio/wav",
+        _ => "text/csv; charset=utf-8",
     };
+    let name = match stem {
+        "incident" => format!("incident-{}.{ending}", file_safe(&filters.incident)),
+        _ => what.clone(),
+    };
+    let roster = console.gateway.read(|watch| Roster::clone(watch.roster())).await;
+    let centre = Centre { phrases: console.gateway.phrasebook().clone(), roster };
     let file = console
-        .journal(move |journal| prepare(journal, &what, &filters, &visitor.user.name))
+        .journal(move |journal| prepare(journal, &what, &filters, &centre, &visitor.user.name))
         .await?;
     let headers = [
         (CONTENT_TYPE, kind.to_owned()),
@@ -48,7 +57,13 @@ pub async fn serve(
     Ok((headers, Body::from_stream(chunks)).into_response())
 }
 
-fn prepare(journal: &Journal, what: &str, filters: &Filters, by: &str) -> Outcome<File> {
+fn prepare(
+    journal: &Journal,
+    what: &str,
+    filters: &Filters,
+    centre: &Centre,
+    by: &str,
+) -> Outcome<File> {
     // Nameless, and not in the data folder, where it could take the journal's room.
     let mut file = tempfile::tempfile()?;
     let zip = || file.try_clone().map(Bundle::zip);
@@ -56,7 +71,8 @@ fn prepare(journal: &Journal, what: &str, filters: &Filters, by: &str) -> Outcom
         "transmissions.csv" => tables::transmissions(journal, filters.search()?, &file)?,
         "events.csv" => tables::events(journal, &filters.period, &file)?,
         "incident.zip" => bundle::incident(journal, filters.incident.trim(), by, zip()?)?,
-        "reviewed.zip" => bundle::reviewed(journal, filters.search()?, zip()?)?,
+        "incident.wav" => audio::incident(journal, filters.incident.trim(), &file)?,
+        "reviewed.zip" => reviewed::clips(journal, filters.search()?, centre, zip()?)?,
         _ => return Err(Problem::not_found("There is no such export.")),
     };
     journal.audit(by, "export", &format!("{what}, {count} records {}", filters.query()))?;

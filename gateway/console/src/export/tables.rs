@@ -6,6 +6,8 @@ use code15_journal::{Event, Journal, Search, Transmission};
 use jiff::Timestamp;
 
 use crate::desk::filters::Period;
+use crate::desk::finding::correction;
+use crate::desk::paging::for_each_match;
 use crate::story::Stored;
 use crate::wording::date_time;
 
@@ -80,7 +82,7 @@ impl<W: Write> Table<W> {
             heard.reason.as_deref().unwrap_or_default(),
             heard.later.last().map_or("", |later| &later.text),
             reviews().rev().find_map(|review| review.transcript.as_deref()).unwrap_or_default(),
-            heard.corrected_verdict().unwrap_or_default(),
+            correction(heard).unwrap_or_default(),
             &joined(reviews().map(|review| review.reviewer.as_str()).collect()),
             &joined(reviews().filter_map(|review| review.note.as_deref()).collect()),
             if heard.has_audio { "yes" } else { "no" },
@@ -111,7 +113,7 @@ impl<W: Write> Table<W> {
 
 pub fn transmissions(journal: &Journal, search: Search, out: impl Write) -> anyhow::Result<usize> {
     let mut table = Table::of_transmissions(out)?;
-    super::for_each_match(journal, search, |heard| table.add_transmission(&heard))?;
+    for_each_match(journal, search, |heard| table.add_transmission(&heard))?;
     table.finish()
 }
 

@@ -3,6 +3,7 @@
 mod access;
 mod desk;
 mod integrity;
+mod lists;
 mod storage;
 
 use code15_journal::{Batch, Event, Journal, Recording};

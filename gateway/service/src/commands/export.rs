@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use code15_console::bundle::{self, Bundle};
-use code15_console::{Filters, Period};
-use code15_console::{file_safe, tables};
+use code15_console::reviewed::{self, Centre};
+use code15_console::{Filters, Period, audio, file_safe, tables};
 use code15_engine::printable;
 use code15_journal::Journal;
+use code15_phrasebook::Roster;
 use tempfile::{NamedTempFile, TempDir};
 
 use crate::flags::{DataFolder, shell_user};
@@ -32,21 +33,31 @@ enum What {
     Transmissions(Filters),
     /// Every event, as CSV, oldest first
     Events(Period),
-    /// One incident's events, transcripts and audio, with their hashes
+    /// One incident's events, transcripts and audio, with their hashes; or, if --out ends in .wav,
+    /// its audio as one file
     Incident { id: String },
-    /// Reviewed clips, with a manifest for `code15 eval`
+    /// Reviewed clips, with a manifest for `code15 eval` and for tuning
     Reviewed(Filters),
 }
 
 impl Args {
     pub fn run(self) -> anyhow::Result<()> {
-        let (journal, by) = (&Journal::attach(self.folder.path()?)?, shell_user());
+        let config = self.folder.config()?;
+        let (_, phrases) = config.rules()?.open()?;
+        code15_console::use_names(phrases.names());
+        code15_console::use_time_zone(config.time_zone.clone());
+        let (journal, by) = (&Journal::attach(&config.data)?, shell_user());
+        // A search must not miss what an upgraded journal has yet to index.
+        let search = |filters: &Filters| {
+            let search = filters.search()?;
+            journal.catch_up().map(|()| search)
+        };
         // Before the work, so that an export that is cut short is on the record too.
         let audit =
             |what: &str, query: String| journal.audit(&by, "export", &format!("{what} {query}"));
         let (count, things, path) = match self.what {
             What::Transmissions(filters) => {
-                let search = filters.search()?;
+                let search = search(&filters)?;
                 audit("transmissions", filters.query())?;
                 let write = |out: &mut dyn Write| tables::transmissions(journal, search, out);
                 (write_table(self.out.as_deref(), write)?, "transmission", self.out)
@@ -56,6 +67,13 @@ impl Args {
                 audit("events", Filters { period: period.clone(), ..Filters::default() }.query())?;
                 let write = |out: &mut dyn Write| tables::events(journal, &period, out);
                 (write_table(self.out.as_deref(), write)?, "event", self.out)
+            }
+            What::Incident { id } if self.out.as_deref().is_some_and(|out| ends_in(out, "wav")) => {
+                let chosen = Filters { incident: id.clone(), ..Filters::default() };
+                audit("incident.wav", chosen.query())?;
+                let write = |file: &mut NamedTempFile| audio::incident(journal, id.trim(), file);
+                let path = self.out.unwrap_or_default();
+                (write_file(&path, write)?, "transmission", Some(path))
             }
             What::Incident { id } => {
                 let path =
@@ -69,10 +87,12 @@ impl Args {
             }
             What::Reviewed(filters) => {
                 let (search, path) =
-                    (filters.search()?, self.out.unwrap_or_else(|| "reviewed".into()));
+                    (search(&filters)?, self.out.unwrap_or_else(|| "reviewed".into()));
+                let roster = config.roster.as_ref().map(Roster::open).transpose()?;
+                let centre = Centre { phrases, roster: roster.unwrap_or_default() };
                 audit("reviewed", filters.query())?;
                 (
-                    write_bundle(&path, |out| bundle::reviewed(journal, search, out))?,
+                    write_bundle(&path, |out| reviewed::clips(journal, search, &centre, out))?,
                     "clip",
                     Some(path),
                 )
@@ -121,7 +141,7 @@ fn write_bundle(
     path: &Path,
     write: impl FnOnce(Bundle) -> anyhow::Result<usize>,
 ) -> anyhow::Result<usize> {
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip")) {
+    if ends_in(path, "zip") {
         return write_file(path, |file| write(Bundle::zip(file.as_file().try_clone()?)));
     }
     let is_empty_folder = path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
@@ -134,6 +154,10 @@ fn write_bundle(
     let count = write(Bundle::folder(folder.path().to_owned()))?;
     std::fs::rename(folder.path(), path).with_context(|| cannot_write(path))?;
     Ok(count)
+}
+
+fn ends_in(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
 }
 
 fn parent_of(path: &Path) -> anyhow::Result<PathBuf> {
