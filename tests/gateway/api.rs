@@ -45,7 +45,8 @@ fn a_malformed_message_names_its_field_and_changes_nothing() {
     }
     let huge = json!({"type": "mdt_message", "unit": "Medic 21", "text": "x".repeat(66_000)});
     assert_eq!(gateway.try_cad(&huge).status(), 413);
-    assert_eq!(gateway.events(), Vec::<Value>::new());
+    gateway.wait_for_fault("cad");
+    assert!(gateway.events().iter().all(|event| event["type"] == "code15.fault.raised"));
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod api;
 mod backlog;
+mod cad_as_it_is;
 mod configuration;
 mod copies;
 mod example_client;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use code15_cad::{Envelope, Published};
-use code15_watch::Event;
+use code15_watch::{Event, Position};
 use jiff::Timestamp;
 use serde::Serialize;
 
@@ -38,6 +38,9 @@ pub struct Remarks {
     /// Who acknowledged a fault.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub by: Option<String>,
+    /// Where to send help for an alert.
+    #[serde(flatten)]
+    pub position: Option<Position>,
 }
 
 impl Numbering {

@@ -8,7 +8,7 @@ use anyhow::anyhow;
 use code15_cad::{NatsConfig, WebhookConfig};
 use code15_engine::recorders::Talkgroup;
 use code15_engine::{RecognitionSettings, Rules, is_profile_file, read_text};
-use code15_watch::{Profiles, Settings};
+use code15_watch::{Dialect, Profiles, Settings};
 use jiff::tz::TimeZone;
 use serde::{Deserialize, Deserializer, de};
 use toml::de::{DeTable, DeValue};
@@ -35,6 +35,7 @@ pub struct Config {
     pub time_zone: TimeZone,
     pub tls: Option<Tls>,
     pub nats: Option<NatsConfig>,
+    pub cad: Dialect,
     pub watch: Settings,
     pub recognition: RecognitionSettings,
     pub retention: Retention,
@@ -72,6 +73,7 @@ impl Default for Config {
             time_zone: TimeZone::system(),
             tls: None,
             nats: None,
+            cad: Dialect::default(),
             watch: Settings::default(),
             recognition: RecognitionSettings::default(),
             retention: Retention::default(),

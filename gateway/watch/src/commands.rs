@@ -29,7 +29,7 @@ impl Watch {
                 }
             }
             UnitCommand::MdtEmergency(place) => self.press_mdt_button(unit, place, by),
-            UnitCommand::MdtMessage(text) => self.read_mdt(unit, text),
+            UnitCommand::MdtMessage(text) => self.read_mdt(unit, text, spoken),
             UnitCommand::Defer { reason, supervisor, lasting, incident } => {
                 let ground = self.profiles.deferrals.allow(reason, supervisor.as_deref())?;
                 let deferring = Deferring {

@@ -25,6 +25,8 @@ pub struct Receipt {
     pub durable: bool,
     /// Its key had been seen before, so nothing was done this time.
     pub duplicate: bool,
+    /// Why it changed nothing, if it did not.
+    pub no_effect: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,7 +48,8 @@ impl Engine {
         if let Some(idempotency) = &mut idempotency
             && let Some(events) = self.events_of_repeat(message, idempotency, older)?
         {
-            return Ok(Receipt { events, durable: false, duplicate: true });
+            let no_effect = Some("it was acted on when its key was first seen".into());
+            return Ok(Receipt { events, durable: false, duplicate: true, no_effect });
         }
         // Timers first, so that the receipt lists only what this message caused.
         let now = self.update(|watch, now| {
@@ -54,7 +57,7 @@ impl Engine {
             now
         });
         let first_seq = self.numbering.last_seq + 1;
-        self.update(|watch, _| watch.handle_cad(now, message))?;
+        let no_effect = self.update(|watch, _| watch.take_cad(now, message))?.no_effect;
         let events: Vec<_> =
             (first_seq..=self.numbering.last_seq).map(|id| id.to_string()).collect();
         if let Some(Idempotency { key, fingerprint }) = idempotency {
@@ -62,7 +65,7 @@ impl Engine {
             let stored = StoredReceipt { fingerprint, events: events.clone(), at };
             self.ledger.add_receipt(key, serde_json::to_string(&stored).expect("it is plain data"));
         }
-        Ok(Receipt { events, durable: false, duplicate: false })
+        Ok(Receipt { events, durable: false, duplicate: false, no_effect })
     }
 
     /// A call for help is never refused. Under a key that was used before, it gets a key of its

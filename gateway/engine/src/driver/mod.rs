@@ -166,6 +166,7 @@ impl Engine {
     }
 
     fn publish(&mut self, event: Event, mut remarks: Remarks) {
+        remarks.position = self.watch.position_in(&event);
         match &event.what {
             What::TransmissionHeard { transmission, .. }
             | What::TransmissionRevised { transmission, .. } => {
@@ -173,7 +174,12 @@ impl Engine {
             }
             // Only the gateway's own troubles are logged: the rest is health information.
             What::FaultRaised { .. } | What::FaultCleared { .. } => {
-                tracing::warn!("{}", printable(&event.summary()));
+                // So is a message that a fault quotes.
+                let summary = event.summary();
+                tracing::warn!(
+                    "{}",
+                    printable(summary.split("\nIt read: ").next().unwrap_or_default())
+                );
             }
             _ => {}
         }

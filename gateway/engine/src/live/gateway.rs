@@ -8,6 +8,7 @@ use code15_journal::Journal;
 use code15_phrasebook::Phrasebook;
 use code15_radio::recorder::Call;
 use code15_watch::{CadMessage, Radio, Refusal, Watch};
+use futures_util::future::join_all;
 use futures_util::{Stream, StreamExt, stream};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
@@ -85,29 +86,34 @@ impl Gateway {
 
     /// Acts on a message, and answers once its effects are on disk, or the disk is known to be slow.
     pub async fn submit(&self, message: CadMessage) -> Result<Receipt, Refusal> {
-        self.submit_once(message, None).await
+        self.submit_all(vec![(message, None)]).await.pop().expect("each message has an answer")
     }
 
-    pub async fn submit_once(
+    /// The same for several, in order. One that has a key counts once, however often it is sent.
+    pub async fn submit_all(
         &self,
-        message: CadMessage,
-        idempotency: Option<Idempotency>,
-    ) -> Result<Receipt, Refusal> {
-        let older = match &idempotency {
-            Some(it) => self.lookups.receipt(it.key.clone(), message.may_call_for_help()).await,
-            None => None,
-        };
-        let (reply, answer) = oneshot::channel();
-        // A sender that has gone away is not waiting for the answer.
-        self.inbox.send(move |engine| {
-            match engine.handle_message(&message, idempotency, older.as_deref()) {
-                Ok(receipt) => engine.answer_when_saved(Box::new(move |durable| {
-                    let _ = reply.send(Ok(Receipt { durable, ..receipt }));
-                })),
-                Err(refusal) => drop(reply.send(Err(refusal))),
-            }
-        });
-        answer.await.expect("the engine answers every message")
+        messages: Vec<(CadMessage, Option<Idempotency>)>,
+    ) -> Vec<Result<Receipt, Refusal>> {
+        let is_urgent = messages.iter().any(|(message, _)| message.may_call_for_help());
+        let keys: Vec<_> = messages.iter().map(|(_, it)| Some(it.as_ref()?.key.clone())).collect();
+        let look_up = |key: Option<_>| async move { self.lookups.receipt(key?, is_urgent).await };
+        let older = join_all(keys.into_iter().map(look_up)).await;
+        let mut answers = Vec::new();
+        for ((message, idempotency), older) in messages.into_iter().zip(older) {
+            let (reply, answer) = oneshot::channel();
+            answers.push(answer);
+            // A sender that has gone away is not waiting for the answer.
+            self.inbox.send(move |engine| {
+                match engine.handle_message(&message, idempotency, older.as_deref()) {
+                    Ok(receipt) => engine.answer_when_saved(Box::new(move |durable| {
+                        let _ = reply.send(Ok(Receipt { durable, ..receipt }));
+                    })),
+                    Err(refusal) => drop(reply.send(Err(refusal))),
+                }
+            });
+        }
+        let answers = join_all(answers).await.into_iter();
+        answers.map(|answer| answer.expect("the engine answers every message")).collect()
     }
 
     /// Looks at the watch, on its thread: keep it short.

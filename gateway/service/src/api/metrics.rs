@@ -37,6 +37,9 @@ pub async fn report(State(api): State<Api>) -> impl IntoResponse {
         "part",
         faults.iter().map(|fault| (fault.part.to_string(), 1.0)),
     );
+    let refused = api.refusals.counts().into_iter();
+    let refused = refused.map(|(status, count)| (status.to_string(), count as f64));
+    page.family("cad_refused_total", "CAD's messages that were refused.", "status", refused);
     let backlogs = api.outboxes.backlogs().map(|(name, events)| (name, events as f64));
     page.family("outbox_backlog", "Events that a webhook, or NATS, is behind.", "part", backlogs);
     let levels =

@@ -1,22 +1,21 @@
-//! The HTTP API. `openapi.json`, beside this file, describes it.
+//! The HTTP API. `openapi/routes.rs` describes each route.
 
 mod cad;
 mod events;
+mod faults;
 mod keys;
 mod metrics;
+mod openapi;
 mod probe;
 mod problem;
 mod status;
 mod uploads;
-
-use std::sync::Arc;
 
 use axum::http::StatusCode;
 use axum::routing::{any, get, post};
 use axum::{Router, middleware};
 use code15_engine::Gateway;
 use code15_journal::Scope;
-use tokio::sync::Semaphore;
 
 use crate::config::Config;
 use crate::outbox::Outboxes;
@@ -28,19 +27,19 @@ struct Api {
     gateway: Gateway,
     keys: Keys,
     outboxes: Outboxes,
-    messages_in_flight: Arc<Semaphore>,
+    refusals: cad::Refusals,
 }
 
 pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> anyhow::Result<Router> {
     let api = Api {
         keys: Keys::start(gateway.journal().clone())?,
+        refusals: cad::Refusals::new(gateway.clone()),
         gateway,
         outboxes,
-        messages_in_flight: Arc::new(Semaphore::new(cad::MOST_IN_FLIGHT)),
     };
     let needs = |scope| middleware::from_fn_with_state((api.keys.clone(), scope), keys::require);
     let acting = Router::new()
-        .route("/api/v1/cad", post(cad::receive))
+        .route("/api/v1/faults/{part}/acknowledge", post(faults::acknowledge))
         .route("/api/v1/channels/{channel}/probe", probe::route(&config.channels))
         .route_layer(needs(Scope::Cad));
     let reading = Router::new()
@@ -49,6 +48,7 @@ pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> anyhow::
         .route("/api/v1/units", get(status::units))
         .route("/api/v1/units/{unit}", get(status::unit))
         .route("/api/v1/alerts", get(status::alerts))
+        .route("/api/v1/faults", get(faults::list))
         .route("/api/v1/notices", get(status::notices))
         .route("/api/v1/roster", get(status::roster))
         .route("/api/v1/transmissions/{id}/audio", get(status::audio))
@@ -59,7 +59,9 @@ pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> anyhow::
     };
     Ok(Router::new()
         .route("/healthz", get(status::health))
-        .route("/api/v1/openapi.json", get(status::openapi))
+        .route("/api/v1/openapi.json", get(openapi::describe))
+        // It checks its own key, since it shows the ECO whatever it refuses.
+        .route("/api/v1/cad", cad::route(&config.cad, &api.gateway, &api.keys, &api.refusals))
         .route("/api/{*unknown}", any(no_such_route))
         .merge(acting)
         .merge(reading)

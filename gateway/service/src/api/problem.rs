@@ -5,7 +5,7 @@ use axum::http::StatusCode;
 use axum::http::header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::response::{IntoResponse, Response};
 use code15_watch::{Refusal, RefusalKind};
-use serde_json::json;
+use serde_json::{Value, json};
 
 pub struct Problem {
     status: StatusCode,
@@ -16,6 +16,19 @@ pub struct Problem {
 impl Problem {
     pub fn new(status: StatusCode, detail: impl Into<String>) -> Self {
         Self { status, detail: detail.into(), field: None }
+    }
+
+    pub fn status(&self) -> StatusCode {
+        self.status
+    }
+
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
+    pub fn to_json(&self) -> Value {
+        let (Self { status, detail, field }, title) = (self, self.status.canonical_reason());
+        json!({"status": status.as_u16(), "title": title, "detail": detail, "field": field})
     }
 
     /// `problem` reads on from the field's name.
@@ -47,10 +60,7 @@ impl From<anyhow::Error> for Problem {
 
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
-        let Self { status, detail, field } = self;
-        let title = status.canonical_reason();
-        let body =
-            json!({"status": status.as_u16(), "title": title, "detail": detail, "field": field});
+        let (status, body) = (self.status, self.to_json());
         let advice = match status {
             StatusCode::UNAUTHORIZED => Some([(WWW_AUTHENTICATE, "Bearer")]),
             StatusCode::TOO_MANY_REQUESTS => Some([(RETRY_AFTER, "1")]),

@@ -6,6 +6,8 @@ use axum::http::header::{CACHE_CONTROL, CONTENT_TYPE};
 use axum::response::IntoResponse;
 use axum::{Extension, Json};
 use code15_engine::Fault;
+use code15_watch::{AlertView, Position};
+use serde::Serialize;
 use serde_json::json;
 
 use super::keys::Caller;
@@ -24,7 +26,19 @@ pub async fn unit(
 }
 
 pub async fn alerts(State(api): State<Api>) -> impl IntoResponse {
-    Json(api.gateway.read(|watch| watch.alerts()).await)
+    #[derive(Serialize)]
+    struct Located {
+        #[serde(flatten)]
+        position: Option<Position>,
+        #[serde(flatten)]
+        view: AlertView,
+    }
+    let alerts = api.gateway.read(|watch| {
+        let locate =
+            |view: AlertView| Located { position: watch.position_of_alert(view.alert), view };
+        watch.alerts().into_iter().map(locate).collect::<Vec<_>>()
+    });
+    Json(alerts.await)
 }
 
 pub async fn notices(State(api): State<Api>) -> impl IntoResponse {
@@ -76,8 +90,4 @@ pub async fn health(State(api): State<Api>) -> impl IntoResponse {
         "queued_transmissions": backlog.transmissions,
     });
     (code, Json(health))
-}
-
-pub async fn openapi() -> impl IntoResponse {
-    ([(CONTENT_TYPE, "application/json")], include_str!("openapi.json"))
 }

@@ -10,7 +10,8 @@ mod wordings;
 use std::collections::BTreeMap;
 
 use code15_phrasebook::{Level, RadioId, Role, Unit};
-use jiff::SignedDuration;
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
 
 use crate::Refusal;
@@ -191,6 +192,16 @@ impl CadMessage {
                 matches!(command, Command::Unit(_, MdtEmergency(_) | Code200(_) | MdtMessage(_)))
             }
         }
+    }
+
+    /// Whether it gives a unit's status, which nothing optional may keep from counting.
+    pub fn is_status(&self) -> bool {
+        matches!(self.command, Command::Unit(_, UnitCommand::Status(_)))
+    }
+
+    /// Its `time`, with a local one read in `zone`. In a repeated hour, it is the earlier.
+    pub fn time_in(&self, zone: &TimeZone) -> Option<Timestamp> {
+        Some(self.time?.readings(zone)?.earliest)
     }
 
     /// Every value of `type`.

@@ -81,15 +81,19 @@ impl Stamp {
         time.ok().filter(|_| number.is_finite()).map(Self::Exact)
     }
 
-    /// `None` if it lies in the future, and so says nothing.
-    pub fn resolve(self, zone: &TimeZone, now: Timestamp) -> Option<Happened> {
-        let (earliest, latest) = match self {
-            Self::Exact(time) => (time, time),
+    pub fn readings(self, zone: &TimeZone) -> Option<Happened> {
+        match self {
+            Self::Exact(time) => Some(Happened::at(time)),
             Self::Local(time) => {
                 let either = zone.to_ambiguous_timestamp(time);
-                (either.earlier().ok()?, either.later().ok()?)
+                Some(Happened { earliest: either.earlier().ok()?, latest: either.later().ok()? })
             }
-        };
+        }
+    }
+
+    /// `None` if it lies in the future, and so says nothing.
+    pub fn resolve(self, zone: &TimeZone, now: Timestamp) -> Option<Happened> {
+        let Happened { earliest, latest } = self.readings(zone)?;
         let is_past = |time| time <= now + CLOCK_SLACK;
         let latest = if is_past(latest) { latest } else { earliest };
         is_past(earliest).then_some(Happened { earliest, latest })

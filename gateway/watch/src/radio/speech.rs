@@ -1,7 +1,7 @@
 //! What one transmission, or one MDT message, sets in motion.
 
 use code15_phrasebook::{CODE_15, Heard, RadioId, Roster, Speaker, UNIT_CONTACT, Unit, Verdict};
-use jiff::SignedDuration;
+use jiff::{SignedDuration, Timestamp};
 
 use super::answers::is_by_answer;
 use super::codes::{Voice, tells_of_danger};
@@ -209,7 +209,7 @@ impl Watch {
     }
 
     /// 4.4. The terminal says whose message it is, as a radio ID does.
-    pub(crate) fn read_mdt(&mut self, unit: &str, text: &str) {
+    pub(crate) fn read_mdt(&mut self, unit: &str, text: &str, sent: Timestamp) {
         let terminal = RadioId::mdc(0);
         let spoken = self.roster.unit(unit).map(|known| known.spoken.clone()).unwrap_or_default();
         let alone = |name: &str, spoken| {
@@ -220,7 +220,8 @@ impl Watch {
             .expect("that name is a valid call sign");
         let heard = self.phrasebook.read(text, &roster).taken_as_verified();
         let verdict = heard.judge(&roster.units()[0].name, Some(&terminal), &roster, false);
-        let time = self.now;
+        // A Code 15 that was held up says nothing of the crew now. Anything else still does.
+        let time = if matches!(verdict, Verdict::Safe(_)) { sent } else { self.now };
         let evidence = Evidence {
             transmission: None,
             transcript: text.into(),

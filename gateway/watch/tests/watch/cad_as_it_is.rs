@@ -152,6 +152,8 @@ fn a_held_up_code_15_does_not_answer_a_later_emergency() {
     let code_15 =
         |at| json!({"type": "code_15", "unit": "Medic 21", "by": "ECO 1", "time": unix(at)});
     assert!(no_effect(&mut desk, code_15(3 * MINUTE)).unwrap().contains("clears nothing"));
+    let typed = json!({"type": "mdt_message", "unit": "Medic 21", "text": "Code 15", "time": unix(3 * MINUTE)});
+    assert!(no_effect(&mut desk, typed).is_some());
     assert_eq!(no_effect(&mut desk, code_15(6 * MINUTE - 2)), None);
     assert_eq!(desk.times("check.confirmed"), [6 * MINUTE]);
 }

@@ -1,5 +1,6 @@
 //! `code15 doctor`: tries each thing that the gateway needs, and changes none of them.
 
+mod cad;
 mod machine;
 mod radios;
 mod recording;
@@ -29,6 +30,9 @@ pub struct DoctorArgs {
     /// The speech model to check, in place of the configuration's
     #[arg(long, value_name = "NAME_OR_PATH")]
     model: Option<String>,
+    /// Only show what the CAD messages in this file would do: JSON, or JSON Lines
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["record", "model", "seconds"])]
+    cad: Option<PathBuf>,
     /// How long to listen to the radios. Transmit meanwhile, to check the level [default: 5, or 60 with --record]
     #[arg(long, value_parser = clap::value_parser!(u64).range(1..=600))]
     seconds: Option<u64>,
@@ -56,6 +60,15 @@ impl DoctorArgs {
                 None
             }
         };
+        if let Some(samples) = &self.cad {
+            if let Some(config) = &mut config {
+                config.roster = self.roster.or(config.roster.take());
+                if let Err(error) = cad::check(samples, config, &mut findings) {
+                    findings.fail("cad", format_args!("{error:#}"));
+                }
+            }
+            return findings.sum_up();
+        }
         if let Some(config) = &mut config {
             // Before the model, which is slow to load.
             if let Err(error) = self.capture.rehearse(&config.channels) {

@@ -46,7 +46,7 @@ pub struct ReplayArgs {
     /// The speech model: a name from `code15 models list`, or a ggml file
     #[arg(long, value_name = "NAME_OR_PATH")]
     model: Option<String>,
-    /// Take timers, profiles and phrases from this configuration. Nothing is sent to its webhooks
+    /// Take timers, profiles, phrases and [cad] from this configuration. Nothing is sent to its webhooks
     #[arg(long, value_name = "TOML")]
     config: Option<PathBuf>,
     #[command(flatten)]
@@ -78,7 +78,7 @@ impl ReplayArgs {
         let mut player = Player::new(&config, Screen::new((!self.json).then_some(times)))?;
         let cues = match capture {
             Some(capture) => Box::new(capture),
-            None => open_with_progress(&self.input, folder, start, &player)?,
+            None => open_with_progress(&self.input, folder, start, &config, &player)?,
         };
         if let Some(data) = &self.data {
             player.store_in(data)?;
@@ -110,6 +110,7 @@ fn open_with_progress(
     input: &Path,
     folder: Option<Folder>,
     start: Timestamp,
+    config: &Config,
     player: &Player,
 ) -> anyhow::Result<Cues> {
     let screen = &player.screen;
@@ -119,7 +120,7 @@ fn open_with_progress(
         return Ok(folder.into_cues(start, player.roster(), move || progress.inc(1)));
     }
     if is_scenario(input) {
-        return scenario::open(input, start);
+        return scenario::open(input, start, &config.cad);
     }
     let (recording, duration) = sides::stream(input, DEFAULT_CHANNEL, None, start)?;
     if let Some(duration) = duration {

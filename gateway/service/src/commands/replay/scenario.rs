@@ -9,7 +9,7 @@ use code15_engine::{Speech, emergency, read_text};
 use code15_phrasebook::RadioId;
 use code15_radio::receive_clip;
 use code15_radio::recorder::LONGEST_CALL;
-use code15_watch::{CadMessage, Radio, Transmission};
+use code15_watch::{Dialect, Radio, Transmission};
 use jiff::Timestamp;
 use serde::Deserialize;
 use serde_json::Value;
@@ -20,6 +20,7 @@ use super::cue::{Action, Cue, Cues};
 const LARGEST_FILE_MB: u64 = 256;
 const LONGEST_HEARD_BYTES: usize = 10_000;
 const LONGEST_SCENARIO: Duration = Duration::from_secs(366 * 24 * 3600);
+const MOST_MESSAGES: usize = 1000;
 const MOST_MISTAKES_LISTED: usize = 10;
 
 #[derive(Deserialize)]
@@ -51,10 +52,10 @@ enum Step {
 }
 
 /// Reads the whole file first: with a line left out, the events would mislead.
-pub fn open(path: &Path, start: Timestamp) -> anyhow::Result<Cues> {
+pub fn open(path: &Path, start: Timestamp, dialect: &Dialect) -> anyhow::Result<Cues> {
     let text = read_text(path, LARGEST_FILE_MB)?;
-    let mut reader =
-        Reader { folder: path.parent().unwrap_or(path), start, time: start, steps: Vec::new() };
+    let folder = path.parent().unwrap_or(path);
+    let mut reader = Reader { folder, dialect, start, time: start, steps: Vec::new() };
     let mistakes: Vec<_> = (1..)
         .zip(text.lines().map(|line| line.trim_start_matches('\u{feff}').trim()))
         .filter(|(_, line)| !(line.is_empty() || line.starts_with('#') || line.starts_with("//")))
@@ -71,6 +72,7 @@ pub fn open(path: &Path, start: Timestamp) -> anyhow::Result<Cues> {
 
 struct Reader<'a> {
     folder: &'a Path,
+    dialect: &'a Dialect,
     start: Timestamp,
     time: Timestamp,
     steps: Vec<Step>,
@@ -98,12 +100,14 @@ impl Reader<'_> {
         };
         ensure!(transmission.started <= time, "`spoken` is later than `at`");
 
+        let messages =
+            line.cad.map_or(Some(Vec::new()), |it| self.dialect.split(it, MOST_MESSAGES));
+        let messages =
+            messages.with_context(|| format!("`cad` has over {MOST_MESSAGES} messages"))?;
         let mut add = |action| self.steps.push(Step::Ready(Cue { time, action }));
-        if let Some(cad) = &line.cad {
-            add(Action::Cad {
-                message: Box::new(CadMessage::from_json(cad).context("`cad`")?),
-                line: number,
-            });
+        for sent in &messages {
+            let message = Box::new(self.dialect.read(sent).context("`cad`")?);
+            add(Action::Cad { message, line: number });
         }
         if let Some(pressed) = line.emergency.filter(|pressed| *pressed != false) {
             let radio_id = match pressed {
@@ -125,7 +129,7 @@ impl Reader<'_> {
             (None, Some(file)) => {
                 self.steps.push(Step::Clip { time, path: self.find(&file)?, transmission })
             }
-            (None, None) if line.cad.is_none() => add(Action::Wait),
+            (None, None) if messages.is_empty() => add(Action::Wait),
             (None, None) => {}
         }
         Ok(())

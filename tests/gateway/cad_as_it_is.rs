@@ -1,0 +1,224 @@
+//! A CAD that does not change to suit the gateway: its names, its times, its mistakes and its keys.
+
+use std::fs;
+
+use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
+use serde_json::{Value, json};
+
+use crate::harness::calls::{emergency, quiet_call, status};
+use crate::harness::{
+    Gateway, Setup, client, code15, json_lines, of_type, repository, succeed, wait_for,
+};
+
+fn send(gateway: &Gateway, body: Value) -> Value {
+    gateway.try_cad(&body).json().unwrap()
+}
+
+fn add_key(gateway: &Gateway, scope: &str) -> String {
+    let mut command = code15();
+    command
+        .args(["keys", "add", scope, "--scope", scope, "--data"])
+        .arg(gateway.setup.path("data"));
+    succeed(&mut command).trim().to_owned()
+}
+
+fn example(name: &str) -> String {
+    fs::read_to_string(repository("examples/cad").join(name)).unwrap()
+}
+
+fn metrics(gateway: &Gateway) -> String {
+    gateway.get("/metrics").send().unwrap().text().unwrap()
+}
+
+#[test]
+fn a_mapped_webhook_starts_checks_and_puts_coordinates_on_an_alert() {
+    let gateway = Setup::new().config(&example("code15.toml")).start();
+    for line in example("samples.jsonl").lines() {
+        gateway.cad(serde_json::from_str(line).unwrap());
+    }
+    let events = gateway.events();
+    let arrival = of_type(&events, "unit.status_changed")[1];
+    assert_eq!([&arrival["subject"], &arrival["data"]["status"]], ["Medic 21", "arrived"]);
+    for alert in
+        [&of_type(&events, "alert.raised")[0]["data"], &gateway.get_json("/api/v1/alerts")[0]]
+    {
+        assert_eq!([&alert["latitude"], &alert["longitude"]], [51.0447, -114.0719]);
+        assert_eq!(alert["location"], "12 Example St");
+    }
+    assert_eq!(gateway.get_json("/api/v1/faults"), json!([]));
+}
+
+#[test]
+fn a_late_arrival_is_due_from_its_local_time_and_a_stale_status_is_dropped() {
+    let gateway = Setup::new().config("time_zone = 'Asia/Kolkata'").start();
+    let now = Timestamp::from_second(Timestamp::now().as_second()).unwrap();
+    let ago = |minutes| now - SignedDuration::from_mins(minutes);
+    let local = TimeZone::get("Asia/Kolkata").unwrap().to_datetime(ago(4)).to_string();
+    let arrival =
+        json!({"unit": "Medic 21", "status": "On Scene", "time": local, "unit_level": "CCT"});
+    let receipt = send(&gateway, arrival);
+    assert_eq!(
+        (&receipt["ignored"], &receipt["no_effect"]),
+        (&json!(["unit_level"]), &Value::Null)
+    );
+    assert_eq!(receipt["malformed"]["unit_level"], "must be one of: als, bls");
+
+    let stale = json!({"unit": "Medic 21", "status": "CLEAR", "time": ago(30).as_second()});
+    assert!(send(&gateway, stale)["no_effect"].as_str().unwrap().contains("older"));
+    assert_eq!(gateway.get_json("/api/v1/units/Medic%2021")["next_check"], json!(ago(-6)));
+}
+
+#[test]
+fn an_array_is_taken_in_order_with_a_receipt_each_and_counts_once() {
+    let gateway = Gateway::start();
+    let mut messages = vec![status("Medic 4", "napping"), json!(7)];
+    messages.extend((0..100).map(|n| status("Medic 21", ["transporting", "arrived"][n % 2])));
+    messages.push(json!({"type": "mdt_emergency", "unit": "Medic 4", "idempotency_key": []}));
+    let post = || gateway.post("/api/v1/cad").header("Idempotency-Key", "7").json(&messages);
+    let receipts: Vec<Value> = post().send().unwrap().json().unwrap();
+    let refused: Vec<_> = receipts.iter().map(|receipt| receipt["field"].as_str()).collect();
+    assert_eq!(refused, [&[Some("status"), Some("body")][..], &[None; 101]].concat());
+    assert_eq!(receipts[102]["ignored"], json!(["idempotency_key"]));
+    let events = gateway.events();
+    let statuses =
+        of_type(&events, "unit.status_changed").into_iter().map(|it| &it["data"]["status"]);
+    assert!(statuses.eq(messages[2..102].iter().map(|message| &message["status"])));
+
+    let again: Vec<Value> = post().send().unwrap().json().unwrap();
+    assert!(again[2..102].iter().all(|it| it["duplicate"] == true && it["no_effect"].is_string()));
+}
+
+#[test]
+fn a_refused_message_is_shown_until_a_named_person_acknowledges_it() {
+    let mut gateway = Gateway::start();
+    let mut message = status("Medic 21", "Available On Scene");
+    message["location"] = "12 Example St".into();
+    assert_eq!(gateway.try_cad(&message).status(), 400);
+    let shown = gateway.wait_for_fault("cad");
+    assert!(shown.contains("about Medic 21") && shown.contains("12 Example St"), "{shown}");
+    assert!(metrics(&gateway).contains("code15_cad_refused_total{status=\"400\"} 1"));
+    assert!(gateway.log().contains("Available On Scene") && !gateway.log().contains("Example St"));
+
+    gateway.terminate();
+    gateway.restart();
+    let acknowledge = |body: Value| {
+        gateway.post("/api/v1/faults/cad/acknowledge").json(&body).send().unwrap().status()
+    };
+    assert_eq!(acknowledge(json!({"by": " "})), 400);
+    assert_eq!(acknowledge(json!({"by": "ECO 1"})), 204);
+    assert_eq!(acknowledge(json!({"by": "ECO 1"})), 404);
+    let cleared = gateway.wait_for_event("fault.cleared", |event| event["subject"] == "cad");
+    assert_eq!(cleared["data"]["by"], "ECO 1");
+}
+
+#[test]
+fn a_flood_of_refusals_is_counted_and_buries_no_emergency() {
+    let gateway = Gateway::start();
+    let flood = vec![status("Medic 21", "napping"); 1000];
+    assert_eq!(gateway.try_cad(&json!(flood)).status(), 200);
+    assert_eq!(gateway.try_cad(&json!([flood, vec![json!({})]].concat())).status(), 413);
+    let broken = gateway.post("/api/v1/cad").body(r#"{"type":"mdt_emergency","unit":"Medic 4"#);
+    assert_eq!(broken.send().unwrap().status(), 400);
+    assert!(gateway.wait_for_fault("cad:emergency").contains("Medic 4"));
+    assert!(of_type(&gateway.events(), "fault.raised").len() < 20);
+    assert!(metrics(&gateway).contains("code15_cad_refused_total{status=\"400\"} 1001"));
+}
+
+#[test]
+fn a_key_does_only_what_its_scope_allows() {
+    let gateway = Gateway::start();
+    let url = |path: &str| format!("{}{path}", gateway.url);
+    for (scope, allowed) in [
+        ("cad", [true, false, false]),
+        ("upload", [false, true, false]),
+        ("read", [false, false, true]),
+    ] {
+        let key = add_key(&gateway, scope);
+        let call = quiet_call(Timestamp::now(), 1).text("key", key.clone());
+        let answers = [
+            client()
+                .post(url("/api/v1/cad"))
+                .bearer_auth(&key)
+                .json(&status("Medic 21", "arrived")),
+            client().post(url("/api/call-upload")).multipart(call),
+            client().get(url("/api/v1/units")).bearer_auth(&key),
+        ];
+        let answers = answers.map(|request| request.send().unwrap().status());
+        assert_eq!(answers.map(|it| it.is_success()), allowed, "{scope}");
+        assert_eq!(answers.map(|it| it != 403), allowed, "{scope}");
+    }
+    let shown = gateway.wait_for_fault("cad");
+    assert!(shown.contains("lacks the `cad` scope") && shown.contains("arrived"), "{shown}");
+
+    let stranger = client().post(url("/api/v1/cad")).bearer_auth("old").json(&emergency("Medic 4"));
+    assert_eq!(stranger.send().unwrap().status(), 401);
+    assert!(!gateway.wait_for_fault("cad:key").contains("Medic 4"));
+}
+
+#[test]
+fn a_known_key_works_while_the_keys_cannot_be_read() {
+    let gateway = Gateway::start();
+    let key = add_key(&gateway, "cad");
+    let send = |key: &str| {
+        let request = client().post(format!("{}/api/v1/cad", gateway.url)).bearer_auth(key);
+        request.json(&emergency("Medic 21")).send().unwrap().status()
+    };
+    assert!(send(&key).is_success());
+    let journal = rusqlite::Connection::open(gateway.setup.path("data/journal.db")).unwrap();
+    journal.execute_batch("ALTER TABLE api_keys RENAME TO out_of_reach").unwrap();
+    assert!(send(&key).is_success());
+    assert_eq!(send("another"), 503);
+}
+
+#[test]
+fn a_silent_feed_is_a_fault_until_it_sends_something() {
+    let gateway = Setup::new().config("cad.silence_limit = '1s'").start();
+    gateway.wait_for_fault("cad_silence");
+    let acknowledge = gateway.post("/api/v1/faults/cad_silence/acknowledge");
+    assert_eq!(acknowledge.json(&json!({"by": "ECO 1"})).send().unwrap().status(), 409);
+    gateway.cad(json!({"type": "heartbeat"}));
+    wait_for("it to clear", || of_type(&gateway.events(), "fault.cleared").first().map(|_| ()));
+}
+
+#[test]
+fn doctor_says_what_each_sample_would_do() {
+    let setup = Setup::new();
+    let samples = example("samples.jsonl")
+        + "{\"Unit\": {\n \"Id\": \"M77\", \"StatusCode\": \"OS\"}}\n{\"Unit\":\n{\"Unit\":{\"Id\":\"M21\",\"StatusCode\":\"XX\"}}";
+    fs::write(setup.path("samples.json"), samples).unwrap();
+    let mut doctor = code15();
+    doctor.args(["doctor", "--json", "--config"]).arg(repository("examples/cad/code15.toml"));
+    let output = doctor.arg("--cad").arg(setup.path("samples.json")).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    let findings = json_lines(&output);
+    for (line, status, words) in [
+        (3, "ok", "It happened at 2026-03-01 14:12:40 MST"),
+        (3, "ok", "Medic 21 is due a check"),
+        (4, "ok", "alert.raised"),
+        (5, "ok", "No effect"),
+        (6, "warning", "Medic 77 is not on the roster"),
+        (8, "failed", "not JSON"),
+        (9, "failed", "`status` is \"XX\""),
+    ] {
+        let says = |it: &Value| {
+            it["check"] == format!("line {line}")
+                && it["status"] == status
+                && it["message"].as_str().unwrap().contains(words)
+        };
+        assert!(findings.iter().any(says), "{words} in {findings:#?}");
+    }
+}
+
+#[test]
+fn a_scenario_reads_messages_as_the_gateway_does() {
+    let setup = Setup::new();
+    let line = json!({"at": "00:04:00", "cad": [{"Unit": {"Id": "M21", "StatusCode": "OS"},
+                                                 "Timestamp": "03/01/2026 12:00:00"}]});
+    fs::write(setup.path("shift.jsonl"), format!("{line}\n{{\"at\":\"00:10:30\"}}")).unwrap();
+    let mut replay = code15();
+    replay.args(["replay", "--json", "--start", "2026-03-01T19:00:00Z", "--config"]);
+    replay.arg(repository("examples/cad/code15.toml")).arg(setup.path("shift.jsonl"));
+    let events = json_lines(&replay.output().unwrap());
+    assert_eq!(of_type(&events, "check.due")[0]["time"], "2026-03-01T19:10:00Z");
+}
