@@ -1,18 +1,20 @@
 //! The CAD link and the journal.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::thread::{scope, sleep};
 use std::time::{Duration, Instant};
 
 use code15_journal::{Batch, Event, Journal};
-use serde_json::json;
+use jiff::{SignedDuration, Timestamp};
+use serde_json::{Value, json};
 
 use crate::harness::calls::{emergency, status};
-use crate::harness::{Gateway, Receiver, Setup, code15, succeed};
+use crate::harness::{Gateway, Receiver, Setup, code15, of_type, succeed};
 use crate::load::{Load, emergency_alerts, time_emergencies};
 use crate::{random_below, roster_of, spread};
 
 const UNITS: usize = 2000;
+const FIRST_CHECK: SignedDuration = SignedDuration::from_secs(3);
 
 fn put_on_watch(gateway: &Gateway) {
     (1..=UNITS).for_each(|unit| gateway.cad(status(&format!("Medic {unit}"), "arrived")));
@@ -48,7 +50,7 @@ pub fn start_with_a_million_events() {
     let event = |seq: u64| {
         let event = json!({
             "specversion": "1.0", "id": seq.to_string(), "source": "urn:code15:benchmark",
-            "type": "code15.unit.status_changed", "time": jiff::Timestamp::now(),
+            "type": "code15.unit.status_changed", "time": Timestamp::now(),
             "subject": format!("Medic {}", seq % 2000), "data": {"status": "arrived", "incident": format!("E{}", seq / 10)},
         });
         Event { seq, json: event.to_string() }
@@ -70,15 +72,16 @@ pub fn start_with_a_million_events() {
     );
 }
 
-pub fn a_hundred_kills() {
-    const KILLS: usize = 100;
+pub fn a_thousand_kills() {
+    const KILLS: usize = 1000;
     const SENDERS: usize = 4;
     let receiver = Receiver::start();
-    let mut gateway = Setup::new().config(&receiver.config()).start();
+    let config = format!("watch.first_check = '{FIRST_CHECK:#}'\n{}", receiver.config());
+    let mut gateway = Setup::new().config(&config).start();
     let load = Load::on(&gateway);
     let send = |sender: usize| {
         let (mut acknowledged, mut emergencies) = (Vec::new(), Vec::new());
-        for turn in load.paced(Duration::from_millis(5)) {
+        for turn in load.paced(Duration::from_millis(50)) {
             let unit = format!("Unit {sender}-{}", turn / 4);
             let message = match turn % 4 {
                 0 => status(&unit, "dispatched"),
@@ -93,34 +96,62 @@ pub fn a_hundred_kills() {
         }
         (acknowledged, emergencies)
     };
-    let (acknowledged, emergencies): (Vec<_>, Vec<_>) = scope(|threads| {
+    let leave_on_scene = |turn| {
+        let unit = format!("Timed {turn}");
+        load.cad(&unit, &status(&unit, "arrived"));
+        unit
+    };
+    let ((acknowledged, emergencies), timed): ((Vec<_>, Vec<_>), Vec<_>) = scope(|threads| {
         let running = load.until_dropped();
         let senders: Vec<_> =
             (0..SENDERS).map(|sender| threads.spawn(move || send(sender))).collect();
+        let timed =
+            threads.spawn(|| load.paced(Duration::from_millis(200)).map(leave_on_scene).collect());
         for _ in 0..KILLS {
-            sleep(Duration::from_millis(20 + random_below(200)));
+            sleep(Duration::from_millis(20 + random_below(120)));
             load.restart(&mut gateway);
         }
         drop(running);
-        senders.into_iter().map(|sender| sender.join().unwrap()).unzip()
+        (senders.into_iter().map(|sender| sender.join().unwrap()).unzip(), timed.join().unwrap())
     });
+    sleep(FIRST_CHECK.unsigned_abs());
     gateway.cad(status("Medic 4", "arrived"));
     receiver.wait_for_event("unit.status_changed", |event| event["subject"] == "Medic 4");
 
     let (acknowledged, emergencies) = (acknowledged.concat(), emergencies.concat());
     for (place, events) in [("the journal", gateway.events()), ("the webhook", receiver.events())] {
-        let text = |value: &serde_json::Value| value.as_str().unwrap_or_default().to_owned();
+        let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
         let present: HashSet<_> =
             events.iter().map(|event| (text(&event["id"]), text(&event["subject"]))).collect();
         let lost = acknowledged.iter().filter(|event| !present.contains(event)).count();
         let alerts = emergency_alerts(&events);
         let doubled = alerts.values().filter(|&&count| count > 1).count();
+        let missed = missed_timers(&events, &timed);
         println!(
-            "{KILLS} kills, at {place}: {lost} of {} acknowledged events lost, {doubled} of {} alerts doubled",
+            "{KILLS} kills, at {place}: {lost} of {} acknowledged events lost, {doubled} of {} alerts doubled, {missed} of {} timers missed or moved",
             acknowledged.len(),
-            emergencies.len()
+            emergencies.len(),
+            timed.len()
         );
-        assert_eq!((lost, doubled, alerts.len()), (0, 0, emergencies.len()));
+        assert_eq!((lost, doubled, missed, alerts.len()), (0, 0, 0, emergencies.len()));
     }
     succeed(code15().args(["journal", "verify", "--data"]).arg(gateway.setup.path("data")));
+}
+
+/// How many of these units' first checks did not fall due exactly once, at their time.
+fn missed_timers(events: &[Value], units: &[String]) -> usize {
+    let times = |kind| {
+        let mut times: HashMap<&str, HashMap<&Value, Timestamp>> = HashMap::new();
+        for event in of_type(events, kind) {
+            let time = event["time"].as_str().unwrap().parse().unwrap();
+            times.entry(event["subject"].as_str().unwrap()).or_default().insert(&event["id"], time);
+        }
+        times
+    };
+    let (arrivals, checks) = (times("unit.status_changed"), times("check.due"));
+    let is_kept = |unit: &str| {
+        let due = *arrivals.get(unit)?.values().next()? + FIRST_CHECK;
+        Some(checks.get(unit)?.values().filter(|&&time| time == due).count() == 1)
+    };
+    units.iter().filter(|unit| is_kept(unit) != Some(true)).count()
 }

@@ -21,7 +21,7 @@ use std::time::Duration;
 const BENCHMARKS: [(&str, fn()); 7] = [
     ("emergency", cad::emergency_to_webhook),
     ("startup", cad::start_with_a_million_events),
-    ("kills", cad::a_hundred_kills),
+    ("kills", cad::a_thousand_kills),
     ("shift", replay::a_day_of_two_thousand_units),
     ("memory", replay::memory_over_ten_hours),
     ("workers", speech::workers),

@@ -96,7 +96,7 @@ fn paging_and_the_stream_resume_without_a_gap() {
     assert_eq!(streamed(resumed).take(later.len() - 1).collect::<Vec<_>>(), later[1..]);
     assert_eq!(streamed(live).next().as_ref(), later.get(all.len()));
 
-    for (query, status) in [("after=x", 400), ("limit=0", 400), ("after=999", 409)] {
+    for (query, status) in [("after=x", 400), ("limit=0", 400), ("after=99999999", 409)] {
         assert_eq!(
             gateway.get(&format!("/api/v1/events?{query}")).send().unwrap().status(),
             status

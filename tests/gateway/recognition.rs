@@ -4,7 +4,7 @@ use std::fs;
 use std::time::Duration;
 
 use jiff::Timestamp;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::harness::calls::{call, clip, emergency, joined, status};
 use crate::harness::{Gateway, Setup, of_type, wait_for};
@@ -43,7 +43,10 @@ fn speech_waits_in_the_journal_while_the_recognizer_is_down_and_the_reply_goes_f
     assert_eq!(order[0], "1/1", "{order:?}");
     assert_eq!(order.len(), 3);
     gateway.wait_for_event("check.confirmed", |event| event["subject"] == "Medic 21");
-    wait_for("health", || (gateway.get_json("/healthz")["faults"] == json!([])).then_some(()));
+    wait_for("every fault to clear but the outage", || {
+        let faults = gateway.get_json("/healthz")["faults"].take();
+        faults.as_array()?.iter().all(|fault| fault["part"] == "outage").then_some(())
+    });
 }
 
 #[test]

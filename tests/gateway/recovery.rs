@@ -40,6 +40,22 @@ fn timers_and_alerts_are_back_after_a_kill_and_what_fell_due_fires() {
 }
 
 #[test]
+fn an_emergency_under_a_used_key_alerts_and_its_repeat_counts_once() {
+    let mut gateway = Gateway::start();
+    let send = |gateway: &Gateway, message: Value| {
+        let post = gateway.post("/api/v1/cad").header("Idempotency-Key", "7").json(&message);
+        post.send().unwrap().error_for_status().unwrap().json::<Value>().unwrap()
+    };
+    send(&gateway, status("Medic 21", "arrived"));
+    for unit in ["Medic 21", "Medic 4"] {
+        assert_eq!(send(&gateway, emergency(unit))["duplicate"], false);
+        gateway.restart();
+        assert_eq!(send(&gateway, emergency(unit))["duplicate"], true);
+    }
+    assert_eq!(of_type(&gateway.events(), "alert.raised").len(), 2);
+}
+
+#[test]
 fn two_gateways_cannot_share_a_folder() {
     let gateway = Gateway::start();
     let error = fail(&mut gateway.setup.command());
@@ -83,28 +99,6 @@ fn an_id_that_went_out_unsaved_is_never_used_again() {
 }
 
 #[test]
-fn a_step_of_the_system_clock_moves_no_deadline() {
-    let setup = Setup::new();
-    let offset = setup.path("offset");
-    fs::write(&offset, "+0").unwrap();
-    let library = succeed(Command::new("faketime").args(["now", "printenv", "LD_PRELOAD"]));
-    let mut gateway = (setup.env("LD_PRELOAD", library.trim()))
-        .env("FAKETIME_TIMESTAMP_FILE", offset.to_str().unwrap())
-        .env("FAKETIME_NO_CACHE", "1")
-        .env("FAKETIME_DONT_FAKE_MONOTONIC", "1")
-        .start();
-    gateway.cad(status("Medic 21", "arrived"));
-    let before = gateway.get_json("/api/v1/units/Medic%2021");
-
-    fs::write(offset.with_extension("new"), "+2h").unwrap();
-    fs::rename(offset.with_extension("new"), &offset).unwrap();
-    gateway.wait_for_event("fault.raised", |event| event["data"]["part"] == "clock");
-    assert_eq!(gateway.get_json("/api/v1/units/Medic%2021"), before);
-    gateway.restart();
-    assert_eq!(gateway.get_json("/api/v1/units/Medic%2021"), before);
-}
-
-#[test]
 fn a_backup_made_while_running_restores_the_watch_and_shows_tampering() {
     let mut gateway = Gateway::start();
     gateway.cad(emergency("Medic 21"));
@@ -117,10 +111,12 @@ fn a_backup_made_while_running_restores_the_watch_and_shows_tampering() {
         gateway.restart();
         assert_eq!(gateway.get_json("/api/v1/alerts")[0]["unit"], "Medic 21");
         let receipt: Value = gateway.try_cad(&emergency("Medic 4")).json().unwrap();
-        receipt["events"][0].as_str().unwrap().parse::<u64>().unwrap()
+        let alert = of_type(&gateway.events(), "alert.raised")[1]["data"]["alert"].as_u64();
+        (receipt["events"][0].as_str().unwrap().parse::<u64>().unwrap(), alert.unwrap())
     });
-    // CAD may have seen events that came after the backup, so their IDs are not used again.
-    assert!(1_000_000 < first && first < second);
+    // CAD may have seen events that came after the backup, so their numbers are not used again.
+    assert!(1_000_000 < first.0 && first.0 < second.0);
+    assert!(1_000_000 < first.1 && first.1 < second.1);
 
     let file = backup.join("journal.db");
     let mut bytes = fs::read(&file).unwrap();

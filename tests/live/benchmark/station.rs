@@ -139,8 +139,16 @@ impl Station {
     }
 
     pub fn memory_mb(&self) -> u64 {
+        self.status_mb("VmRSS:")
+    }
+
+    pub fn peak_memory_mb(&self) -> u64 {
+        self.status_mb("VmHWM:")
+    }
+
+    fn status_mb(&self, figure: &str) -> u64 {
         let status = self.process_file("status");
-        let kilobytes = status.split_whitespace().skip_while(|word| *word != "VmRSS:").nth(1);
+        let kilobytes = status.split_whitespace().skip_while(|word| *word != figure).nth(1);
         kilobytes.unwrap().parse::<u64>().unwrap() / 1_024
     }
 

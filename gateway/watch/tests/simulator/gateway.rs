@@ -1,12 +1,13 @@
-//! The watch under test, behind its public API. No other file here uses it.
+//! The subject, in the shift's terms. No other file here uses it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use code15_phrasebook::{Heard, Phrasebook, Roster};
 use code15_watch::{CadMessage, Profiles, Radio, Settings, Transmission, Watch, What};
 use jiff::{SignedDuration, Timestamp};
 
+use crate::subject::Subject;
 use crate::truth::{Fact, Help, Message, Row, Seen, Time};
 use crate::wording::{self, DISPATCH_RADIO, radio_of, unit_of};
 
@@ -50,8 +51,7 @@ impl Station {
 
 pub struct Gateway<'a> {
     station: &'a mut Station,
-    watch: Watch,
-    journal: BTreeMap<String, String>,
+    subject: Subject,
     /// The actions of each open alert.
     actions: HashMap<u64, Vec<String>>,
 }
@@ -64,40 +64,36 @@ fn time(stamp: Timestamp) -> Time {
     stamp.duration_since(START).as_millis() as Time
 }
 
-fn transmission(message: &Message, radio: &str) -> Transmission {
+fn transmission(message: &Message, radio: &str, subject: &Subject) -> Transmission {
     let (id, channel) = (message.serial.to_string(), "EMS 1".into());
-    let (radio_id, started) = (radio.parse().ok(), stamp(message.sent));
+    let (radio_id, started) = (radio.parse().ok(), subject.own_time(stamp(message.sent)));
     Transmission { id, channel, radio_id, started, seconds: 2.0 }
 }
 
 impl<'a> Gateway<'a> {
-    pub fn new(station: &'a mut Station) -> Self {
-        Self { watch: station.watch(), station, journal: BTreeMap::new(), actions: HashMap::new() }
+    pub fn new(station: &'a mut Station, seed: u64) -> Self {
+        Self {
+            subject: Subject::new(station.watch(), seed, START),
+            station,
+            actions: HashMap::new(),
+        }
     }
 
     pub fn next_timer(&self) -> Option<Time> {
-        self.watch.poll_timeout().map(time)
+        self.subject.next_timer().map(time)
     }
 
     pub fn pass_time(&mut self, now: Time) {
-        self.watch.handle_timeout(stamp(now));
+        self.subject.pass_time(stamp(now));
     }
 
     pub fn restart(&mut self, now: Time) {
-        for change in self.watch.take_changes() {
-            match change.value {
-                Some(value) => self.journal.insert(change.key, value),
-                None => self.journal.remove(&change.key),
-            };
-        }
-        self.watch = self.station.watch();
-        self.watch.restore(self.journal.clone()).unwrap();
-        self.pass_time(now);
+        self.subject.restart(self.station.watch(), stamp(now));
     }
 
     pub fn begin(&mut self, now: Time, message: &Message) {
         let (radio, _) = wording::speech(message).expect("only speech begins");
-        self.watch.handle_radio(stamp(now), Radio::Started(transmission(message, &radio)));
+        self.subject.hear(stamp(now), |it| Radio::Started(transmission(message, &radio, it)));
     }
 
     /// Returns whether the watch took it.
@@ -112,15 +108,16 @@ impl<'a> Gateway<'a> {
             let Station { readings, phrasebook, roster, .. } = &mut *self.station;
             let read = |words: &String| phrasebook.read(words, roster).taken_as_verified();
             let heard = readings.entry(words).or_insert_with_key(read).clone();
-            self.watch.handle_radio(now, Radio::Heard(transmission(&message, &radio), heard));
+            self.subject.hear(now, |it| Radio::Heard(transmission(&message, &radio, it), heard));
             return true;
         }
         let messages = match message.fact {
             Fact::Help(Help::RadioButton) => {
                 let (channel, radio_id) = ("EMS 1".into(), radio_of(message.crew).parse().ok());
-                let press =
-                    Radio::Emergency { channel, radio_id, at: stamp(message.sent), raw: None };
-                self.watch.handle_radio(now, press);
+                self.subject.hear(now, |it| {
+                    let at = it.own_time(stamp(message.sent));
+                    Radio::Emergency { channel, radio_id, at, raw: None }
+                });
                 return true;
             }
             Fact::ClosedAlert(alert) => match self.actions.get(&alert) {
@@ -130,14 +127,14 @@ impl<'a> Gateway<'a> {
             _ => vec![wording::cad(&message)],
         };
         messages.iter().all(|message| {
-            CadMessage::from_json(message).is_ok_and(|it| self.watch.handle_cad(now, &it).is_ok())
+            CadMessage::from_json(message).is_ok_and(|it| self.subject.submit(now, &it))
         })
     }
 
     /// The next event that the checker or the ECO cares about, and its crew.
     pub fn next_event(&mut self) -> Option<(usize, Seen)> {
         loop {
-            let event = self.watch.poll_event()?;
+            let event = self.subject.poll_event()?;
             let unit = event.subject.as_deref().unwrap_or_default();
             if self.station.traces {
                 println!("{:.3}  {unit} -> {}", event.time, event.summary());
@@ -163,7 +160,8 @@ impl<'a> Gateway<'a> {
     }
 
     pub fn row(&self, crew: usize) -> Row {
-        let view = self.watch.unit(unit_of(crew)).expect("it is on the roster");
-        Row { check_is_open: view.attempt.is_some(), next_check: view.next_check.map(time) }
+        let view = self.subject.watch().unit(unit_of(crew)).expect("it is on the roster");
+        let next_check = view.next_check.map(|due| time(self.subject.true_time(due)));
+        Row { check_is_open: view.attempt.is_some(), next_check }
     }
 }

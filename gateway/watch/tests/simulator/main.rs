@@ -8,54 +8,22 @@ mod gateway;
 mod link;
 mod promises;
 mod random;
+mod run;
 mod script;
 mod shift;
+mod subject;
 mod truth;
 mod wording;
 
-use std::ops::Range;
-
-use checker::Tally;
 use gateway::{Station, Tamper};
 use shift::Shift;
 use truth::{Fact, Help, Path, Stage};
 
 const USUAL_SHIFTS: u64 = 300;
-const MOST_SHOWN: usize = 10;
-
-/// The tally of the shifts that were right, and what went wrong in each of the others.
-fn simulate(seeds: Range<u64>, station: &mut Station) -> (Tally, Vec<String>) {
-    let (mut total, mut faults) = (Tally::default(), Vec::new());
-    for seed in seeds {
-        match Shift::new(seed, station).run() {
-            Ok(tally) => total += tally,
-            Err(fault) => faults.push(format!("{fault} (SEED={seed})")),
-        }
-    }
-    (total, faults)
-}
-
-fn setting(name: &str) -> Option<u64> {
-    let given = std::env::var(name).ok()?;
-    Some(given.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
-}
 
 #[test]
 fn no_crew_is_lost_in_any_shift() {
-    let mut station = Station::new();
-    let seed = setting("SEED");
-    station.traces = seed.is_some();
-    let seeds = seed.map_or(0..setting("SHIFTS").unwrap_or(USUAL_SHIFTS), |seed| seed..seed + 1);
-    let (tally, faults) = simulate(seeds, &mut station);
-    let first = faults[..faults.len().min(MOST_SHOWN)].join("\n");
-    assert!(faults.is_empty(), "{} shifts broke a promise:\n{first}", faults.len());
-    println!("No promise was broken: {tally:#?}");
-    if tally.shifts >= USUAL_SHIFTS {
-        let Tally { calm_shifts, restarts, calls_for_help, wrong_replies, no_responses, .. } =
-            tally;
-        let rarest = [calm_shifts, restarts, calls_for_help, wrong_replies, no_responses];
-        assert!(rarest.iter().all(|count| *count > tally.shifts / 10), "the shifts are too tame");
-    }
+    run::check_shifts(USUAL_SHIFTS);
 }
 
 /// `faults/` breaks the watch itself. These break only what reaches it, and so need no rebuild.

@@ -65,7 +65,7 @@ impl<'a> Shift<'a> {
             .collect();
         let mut shift = Self {
             checker: Checker::new(crews.len(), !has_trouble && link != Link::Lossy),
-            gateway: Gateway::new(station),
+            gateway: Gateway::new(station, seed),
             is_live: random.percent(50),
             agenda: BTreeMap::new(),
             serial: 0,
