@@ -2,6 +2,7 @@
 
 mod access;
 mod commands;
+mod read_back;
 mod reports;
 mod upgrade;
 
@@ -36,6 +37,16 @@ fn in_chromium(file: &str) {
         .output()
         .expect("the console's tests need Node, and `npm ci`");
     assert!(output.status.success(), "{}{}", stdout(&output), stderr(&output));
+}
+
+#[test]
+fn doubtful_replies_in_chromium() {
+    in_chromium("doubt.test.js");
+}
+
+#[test]
+fn no_emergency_slips_in_chromium() {
+    in_chromium("slips.test.js");
 }
 
 #[test]

@@ -5,6 +5,7 @@
 
 mod access;
 mod assets;
+mod audit_queue;
 mod board;
 mod desk;
 mod drill;
@@ -47,6 +48,8 @@ struct Console {
     is_tls: bool,
     door: Arc<login::Door>,
     board: board::Snapshots,
+    seats: board::Seats,
+    audits: audit_queue::AuditQueue,
 }
 
 impl Console {
@@ -59,16 +62,9 @@ impl Console {
         tokio::task::spawn_blocking(move || work(&journal)).await?
     }
 
-    /// For what a crew's safety may need, and so must go ahead even if the disk is full.
+    /// For what a crew's safety may need, and so must go ahead whatever the disk does.
     async fn audit(&self, user: &str, action: &'static str, detail: String) {
-        let user = user.to_owned();
-        let record = move |journal: &Journal| {
-            if let Err(error) = journal.audit(&user, action, &detail) {
-                tracing::warn!(?user, action, ?detail, "not audited: {error}");
-            }
-            Ok(())
-        };
-        self.journal(record).await.unwrap_or_default();
+        self.audits.record(user, action, detail).await;
     }
 }
 
@@ -76,13 +72,17 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().expect("a panic ends the process")
 }
 
-/// The console's pages. Call it inside the runtime.
+/// The console's pages. Call it inside the runtime. `alerts_go_out` says whether a webhook or
+/// NATS carries alerts to somebody even while no board is open.
 pub fn router(gateway: Gateway, is_tls: bool) -> Router {
+    let alerts_go_out = true;
     use_names(gateway.phrasebook().names());
     use_time_zone(gateway.time_zone().clone());
     desk::search::index_in_background(gateway.journal().clone());
-    let door = Arc::new(login::Door::new(gateway.journal().folder()));
+    let door = Arc::new(login::Door::new(gateway.journal()));
     let board = board::Snapshots::start(gateway.clone());
+    let seats = board::Seats::start(gateway.clone(), board.clone(), alerts_go_out);
+    let audits = audit_queue::AuditQueue::start(gateway.journal().clone());
     Router::new()
         .route("/", get(board::page))
         .route("/login", get(login::page).post(login::submit))
@@ -103,14 +103,16 @@ pub fn router(gateway: Gateway, is_tls: bool) -> Router {
         .route("/qa/report/trial", get(desk::report::trial))
         .route("/qa/report/rows", get(desk::report::rows))
         .route("/qa/export/{what}", get(export::download::serve))
-        .route("/console/stream", get(board::stream))
+        .route("/console/stream", get(board::stream::serve))
         .route("/console/drill/{alert}", post(drill::shown))
         .route("/console/token", get(board::token))
-        .route("/console/action", post(board::act))
+        .route("/console/action", post(board::actions::act))
+        .route("/console/fault", post(board::actions::acknowledge_fault))
+        .route("/console/desk", post(board::seats::report))
         .route("/console/audio/{id}", get(playback::audio))
         .route("/console/wave/{id}", get(playback::waveform))
         .route("/static/{name}", get(assets::serve))
         .route_layer(DefaultBodyLimit::max(MAX_FORM_BYTES))
         .route_layer(axum::middleware::from_fn(access::guard))
-        .with_state(Console { gateway, is_tls, door, board })
+        .with_state(Console { gateway, is_tls, door, board, seats, audits })
 }

@@ -122,6 +122,17 @@ impl Stored {
                 let note = self.text("note").map(|note| format!(", {note}")).unwrap_or_default();
                 plain(format!("{} alert {}{note}{by}", in_words(field("kind")), field("outcome")))
             }
+            Some(EventType::AlertActionsSkipped) => {
+                let actions = self.texts("actions").collect::<Vec<_>>().join("; ");
+                (
+                    format!("{} closed with actions NOT done: {actions}{by}", field("title")),
+                    Tone::Caution,
+                )
+            }
+            Some(EventType::DeskAlerted) => {
+                let desks = self.texts("desks").collect::<Vec<_>>().join(", ");
+                plain(format!("the {} sounded at: {desks}", field("sound")))
+            }
             Some(EventType::CommentAdded) => {
                 (format!("CAD comment, {}", field("text")), Tone::Info)
             }

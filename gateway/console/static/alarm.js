@@ -1,16 +1,19 @@
 // The board's sounds. They loop in the audio engine, because a hidden tab's timers are slowed.
 
-/** @typedef {"emergency" | "attention" | "lost"} Sound */
+/** @typedef {"emergency" | "attention" | "question" | "lost"} Sound */
 
 /** Notes in hertz, with 0 for a rest. Each differs in rhythm as well as pitch. */
 const TUNES = {
   emergency: [988, 740, 988, 740, 988, 740, 0, 0],
   attention: [659, 880, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
+  question: [523, 587, ...Array(18).fill(0)],
   lost: [392, 392, 392, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
   chime: [784],
 };
 const NOTE_SECONDS = 0.2;
 const VOLUME = 0.35;
+/** A question is softer than any alarm. */
+const QUESTION_LOUDNESS = 0.4;
 
 export const audio = new AudioContext();
 const volume = new GainNode(audio, { gain: VOLUME });
@@ -21,12 +24,13 @@ let sounding = null;
 
 /** @param {number[]} tune @param {boolean} loop */
 function start(tune, loop) {
+  const loudness = tune === TUNES.question ? QUESTION_LOUDNESS : 1;
   const length = Math.round(NOTE_SECONDS * audio.sampleRate);
   const buffer = audio.createBuffer(1, length * tune.length, audio.sampleRate);
   const samples = buffer.getChannelData(0);
   tune.forEach((hertz, note) => {
     for (let at = 0; at < length; at++) {
-      const fade = Math.min(1, (20 * at) / length, (5 * (length - at)) / length);
+      const fade = loudness * Math.min(1, (20 * at) / length, (5 * (length - at)) / length);
       samples[note * length + at] = fade * Math.sin((2 * Math.PI * hertz * at) / audio.sampleRate);
     }
   });

@@ -20,10 +20,12 @@ export async function act(message, done) {
 export function openDialog(title, ...children) {
   document.querySelectorAll("dialog").forEach((earlier) => earlier.close());
   const body = el("div", { class: "stack" }, el("h2", {}, title), ...children);
-  const dialog = el("dialog", { "aria-label": title }, body);
+  const interruption = el("div", { class: "interruption" });
+  const dialog = el("dialog", { "aria-label": title }, interruption, body);
   dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
+  dispatchEvent(new Event("dialog"));
   return dialog;
 }
 
@@ -93,7 +95,7 @@ export function openControl({ label, message, inputs }, about, context) {
     error,
     el("div", { class: "row" }, confirm, cancel),
   );
-  const dialog = openDialog(title, context && el("p", {}, context), form);
+  const dialog = openDialog(title, context && el("p", { class: "context" }, context), form);
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;
     if (event.repeat || event.target instanceof HTMLSelectElement) event.preventDefault();

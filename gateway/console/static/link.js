@@ -9,6 +9,7 @@ const SEND_TIMEOUT_MS = 8000;
 
 /**
  * @param {object} on
+ * @param {(seat: string) => void} on.seat
  * @param {(board: Board) => void} on.board
  * @param {(pulse: Pulse) => void} on.pulse
  * @param {(line: Line) => void} on.line
@@ -19,6 +20,7 @@ export function connect(on) {
   /** @type {EventSource} */
   let source;
   let timer = 0;
+  let isLoggedOut = false;
 
   const expectMore = () => {
     clearTimeout(timer);
@@ -27,13 +29,14 @@ export function connect(on) {
   /** @param {string} name @param {(data: any) => void} handle */
   const listen = (name, handle) =>
     source.addEventListener(name, (event) => {
-      handle(JSON.parse(event.data));
       expectMore();
+      handle(JSON.parse(event.data));
     });
 
   function open() {
     source = new EventSource(`/console/stream${after && `?after=${after}`}`);
     source.onerror = drop;
+    listen("seat", on.seat);
     listen("pulse", on.pulse);
     listen("line", (/** @type {Line} */ line) => {
       after = String(line.seq);
@@ -47,7 +50,12 @@ export function connect(on) {
         drop();
         throw error;
       }
+      isLoggedOut = false;
       on.state("live");
+    });
+    listen("logged-out", () => {
+      isLoggedOut = true;
+      drop();
     });
     expectMore();
   }
@@ -56,10 +64,14 @@ export function connect(on) {
     source.close();
     clearTimeout(timer);
     timer = window.setTimeout(open, RETRY_MS);
-    on.state("lost");
+    on.state(isLoggedOut ? "logged-out" : "lost");
+    // An event stream does not tell why it was refused.
     fetch("/console/token", { signal: AbortSignal.timeout(SILENCE_MS) }).then(
-      ({ status }) => [401, 403].includes(status) && on.state("logged-out"),
-      () => {},
+      ({ status }) => {
+        isLoggedOut = [401, 403].includes(status);
+        if (isLoggedOut) on.state("logged-out");
+      },
+      () => (isLoggedOut = false),
     );
   }
 
@@ -68,18 +80,22 @@ export function connect(on) {
 
 const token = document.body.dataset.csrf ?? "";
 
-/** Sends a CAD message in the user's name. Throws what went wrong. @param {object} message */
-export async function send(message) {
-  const response = await fetch("/console/action", {
+/** Throws what went wrong. @param {string} path Under `/console/`. @param {object} [body] */
+export async function post(path, body) {
+  const response = await fetch(`/console/${path}`, {
     method: "POST",
     headers: { "content-type": "application/json", "x-csrf-token": token },
-    body: JSON.stringify(message),
+    body: JSON.stringify(body),
     signal: AbortSignal.timeout(SEND_TIMEOUT_MS),
   }).catch(() => {
     throw new Error("The gateway did not answer. This may not have been recorded.");
   });
+  if (response.status === 401) throw new Error("Your login has ended. This was not recorded.");
   if (!response.ok) throw new Error(await response.text());
 }
+
+/** Sends a CAD message in the user's name. @param {object} message */
+export const send = (message) => post("action", message);
 
 /** Whether the login in this browser is still the one that this page was drawn for. */
 export async function isSameLogin() {

@@ -1,6 +1,7 @@
 // What an ECO can enter by hand. With these, a centre needs no link to CAD.
 
 import { inWords } from "./dom.js";
+import { own } from "./names.js";
 
 const STATUSES = [
   "dispatched",
@@ -14,14 +15,6 @@ const STATUSES = [
   "available",
   "out_of_service",
 ];
-const DEFERRALS = [
-  "police_station",
-  "correctional_institution",
-  "fire_standby",
-  "police_standby",
-  "palliative_care",
-  "unique_circumstances",
-];
 
 /** @param {string} field @param {Partial<Input>} more @returns {Input} */
 const input = (field, more = {}) => ({ field, label: inWords(field), kind: "text", ...more });
@@ -32,9 +25,10 @@ const minutes = (label, required) => input("minutes", { label, kind: "number", r
 /**
  * Always in the same order, so that the hand learns the keys.
  * @param {Unit} unit
+ * @param {string[]} deferralReasons
  * @returns {Control[]}
  */
-export function unitControls({ unit, controls }) {
+export function unitControls({ unit, controls }, deferralReasons) {
   /** @param {string} label @param {string} type @param {Input[]} inputs */
   const control = (label, type, ...inputs) => ({ label, message: { type, unit }, inputs });
   return [
@@ -45,10 +39,14 @@ export function unitControls({ unit, controls }) {
       input("incident", { label: "Incident, if it is a new one" }),
       input("location"),
     ),
-    control("I asked Unit Contact", "unit_contact"),
-    { label: "Code 15 by phone", message: { type: "code_15", unit, via: "phone" }, inputs: [] },
+    control(own("I asked Unit Contact"), "unit_contact"),
     {
-      label: "Code 15 heard on the radio",
+      label: own("Code 15 by phone"),
+      message: { type: "code_15", unit, via: "phone" },
+      inputs: [],
+    },
+    {
+      label: own("Code 15 heard on the radio"),
       message: { type: "code_15", unit, via: "radio" },
       inputs: [],
     },
@@ -56,13 +54,13 @@ export function unitControls({ unit, controls }) {
     control(
       "Defer checks",
       "defer",
-      input("reason", { kind: "choice", choices: DEFERRALS, required: true }),
+      input("reason", { kind: "choice", choices: deferralReasons, required: true }),
       input("supervisor", { label: "Supervisor, needed for unique circumstances" }),
       minutes("For how many minutes", false),
     ),
     control("Out of radio range", "out_of_range", minutes("For how many minutes", true)),
     control("Resume checks", "resume"),
-    control("Raise Code 200", "code_200"),
+    control(own("Raise Code 200"), "code_200"),
     control("Radio check", "radio_check"),
     ...controls,
   ];

@@ -1,50 +1,90 @@
-// Plays transmissions. Each play fetches the audio again, so that each is audited.
+// Plays transmissions on the board. Each play fetches the audio again, so that each is audited.
+//
+// A browser opens only six connections to the gateway. Every request here is given up in time,
+// so that a hung disk never leaves an acknowledgement waiting behind recordings.
 
 import { audio, duck } from "./alarm.js";
 import { el, keyCap, reasonOf, toast } from "./dom.js";
+import { excerpt } from "./excerpt.js";
 
 /** A weak signal is raised, by at most this much, to a level that can be judged. */
 const MAX_GAIN = 20;
+const FETCH_TIMEOUT_MS = 8000;
 
 /** @type {{clip: HTMLElement, stop: () => void} | null} */
 let playing = null;
+/** The transmissions that were played here to their end, or that cannot be. @type {Set<string>} */
+const listenedTo = new Set();
+/** The latest waveform, which is drawn again at each change to its alert. @type {{id: string, svg: Promise<string>, abandon: AbortController} | undefined} */
+let latestWave;
 
-/** The transmissions that were played here to their end. @type {Set<string>} */
-export const listenedTo = new Set();
+/** @param {string | null | undefined} id */
+export const mustListenTo = (id) => !!id && !listenedTo.has(id);
 
 /**
- * A play button, as `clip` in parts.html draws it.
  * @param {string} id
- * @param {boolean} prominent With its waveform and the P key.
+ * @param {object} [options]
+ * @param {string} [options.label]
+ * @param {string | null} [options.key]
+ * @param {[number, number] | null} [options.part] The shares of its speech to play.
  */
-export function clip(id, prominent) {
-  const wave = `/console/wave/${encodeURIComponent(id)}`;
+export function playButton(id, { label, key, part } = {}) {
+  const attributes = {
+    "aria-label": label ? null : "Play",
+    "data-key": key?.toLowerCase(),
+    "data-focus": `play ${id}`,
+  };
   return el(
     "div",
-    { class: "clip", "data-clip": id },
-    prominent
-      ? el("button", { "data-key": "p", "data-focus": "play" }, "Play", keyCap("P"))
-      : el("button", { "aria-label": "Play" }),
-    prominent && el("div", { class: "wave" }, el("img", { src: wave, alt: "" })),
+    { class: "clip", "data-clip": id, "data-part": part && JSON.stringify(part) },
+    el("button", attributes, label, key && keyCap(key)),
   );
 }
 
-/** @param {string} id */
-async function load(id) {
-  const response = await fetch(`/console/audio/${encodeURIComponent(id)}`);
-  if (!response.ok) throw new Error(await response.text());
-  return audio.decodeAudioData(await response.arrayBuffer());
+/** A play button on the P key, with the waveform. @param {string} id */
+export function clip(id) {
+  const [player, wave] = [
+    playButton(id, { label: "Play", key: "P" }),
+    el("div", { class: "wave" }),
+  ];
+  if (latestWave?.id !== id) {
+    latestWave?.abandon.abort();
+    const abandon = new AbortController();
+    latestWave = { id, abandon, svg: load("wave", id, abandon.signal).then((it) => it.text()) };
+  }
+  latestWave.svg.then(
+    (svg) => wave.append(new DOMParser().parseFromString(svg, "image/svg+xml").documentElement),
+    // Play says why, if it is pressed.
+    () => {},
+  );
+  player.append(wave);
+  return player;
 }
 
-/** @param {HTMLElement} clip @param {number} from The share of the clip to skip. */
-async function play(clip, from) {
-  const id = clip.dataset.clip ?? "";
-  const source = new AudioBufferSourceNode(audio);
+/** @param {"audio" | "wave"} what @param {string} id @param {AbortSignal} abandoned */
+async function load(what, id, abandoned) {
+  const signal = AbortSignal.any([abandoned, AbortSignal.timeout(FETCH_TIMEOUT_MS)]);
+  const response = await fetch(`/console/${what}/${encodeURIComponent(id)}`, { signal });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+/** @param {string} id */
+function markListened(id) {
+  listenedTo.add(id);
+  dispatchEvent(new Event("listened"));
+}
+
+/** @param {HTMLElement} clip @param {number} skipped The share of the clip to skip. */
+async function play(clip, skipped) {
+  const { clip: id = "", part } = clip.dataset;
+  const [source, abandon] = [new AudioBufferSourceNode(audio), new AbortController()];
   /** @type {Animation | undefined} */
   let sweep;
   const stop = () => {
     source.onended = null;
     if (source.buffer) source.stop();
+    abandon.abort();
     sweep?.cancel();
     delete clip.dataset.playing;
     duck(false);
@@ -53,26 +93,31 @@ async function play(clip, from) {
   playing = { clip, stop };
   clip.dataset.playing = "";
   try {
-    const [buffer] = await Promise.all([load(id), audio.resume()]);
-    if (playing?.stop !== stop) return;
-    const peak = buffer.getChannelData(0).reduce((most, at) => Math.max(most, Math.abs(at)), 0);
+    const [response] = await Promise.all([load("audio", id, abandon.signal), audio.resume()]);
+    const buffer = await audio.decodeAudioData(await response.arrayBuffer());
+    if (abandon.signal.aborted) return;
+    const samples = buffer.getChannelData(0);
+    const peak = samples.reduce((most, at) => Math.max(most, Math.abs(at)), 0);
     const gain = new GainNode(audio, { gain: Math.min(MAX_GAIN, 0.9 / peak) });
+    const [from, to] = part
+      ? excerpt(samples, buffer.sampleRate, JSON.parse(part))
+      : [skipped * buffer.duration, buffer.duration];
     source.buffer = buffer;
     source.connect(gain).connect(audio.destination);
     source.onended = () => {
       stop();
-      if (from === 0) listenedTo.add(id);
-      dispatchEvent(new Event("listened"));
+      if (from === 0 && to === buffer.duration) markListened(id);
     };
     duck(true);
-    source.start(0, from * buffer.duration);
-    const backgroundSize = [`${from * 100}% 100%`, "100% 100%"];
-    sweep = clip
-      .querySelector(".wave")
-      ?.animate({ backgroundSize }, (1 - from) * buffer.duration * 1000);
+    source.start(0, from, to - from);
+    const backgroundSize = [`${skipped * 100}% 100%`, "100% 100%"];
+    sweep = clip.querySelector(".wave")?.animate({ backgroundSize }, (to - from) * 1000);
   } catch (error) {
-    if (playing?.stop === stop) stop();
+    if (abandon.signal.aborted) return;
+    stop();
     toast(`Cannot play: ${reasonOf(error)}`, "danger");
+    // The ECO heard it live, and must still be able to rule on it.
+    markListened(id);
   }
 }
 

@@ -1,8 +1,8 @@
-// The channels' levels and health, the gateway's faults, and the running log.
+// The channels' levels and health, and the running log.
 
 import { timeOfDay } from "./clock.js";
 import { byId, el, setText, sync, tag } from "./dom.js";
-import { clip } from "./player.js";
+import { playButton } from "./player.js";
 
 const MAX_LINES = 300;
 
@@ -24,8 +24,8 @@ function offer(name) {
     choice.add(new Option(name, name));
 }
 
-/** @param {Pulse} pulse */
-export function showHealth({ channels, faults }) {
+/** @param {Channel[]} channels */
+export function showChannels(channels) {
   const list = byId("channels");
   const names = channels.map((channel) => channel.name);
   names.forEach(offer);
@@ -48,20 +48,6 @@ export function showHealth({ channels, faults }) {
     setText(label, state);
   });
   byId("no-channels").hidden = channels.length > 0;
-  sync(
-    byId("faults"),
-    faults,
-    (fault) => fault.part,
-    ({ part, message, since }) =>
-      el(
-        "li",
-        { class: "message danger" },
-        tag("! FAULT", "danger"),
-        el("b", {}, ` ${part}: `),
-        message,
-        el("span", { class: "quiet" }, ` since ${timeOfDay(since)}`),
-      ),
-  );
 }
 
 /** @param {Line} line */
@@ -85,7 +71,7 @@ export function addLine({ time, unit, channel, text, tone, speech, verdict, audi
     { "data-channel": channel },
     el("time", {}, timeOfDay(time)),
     words,
-    audio && clip(audio, false),
+    audio && playButton(audio),
   );
   if (channel) offer(channel);
   applyChoice(line);

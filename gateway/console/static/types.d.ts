@@ -21,7 +21,20 @@ interface Control {
   inputs: Input[];
 }
 
+interface Desk {
+  channels: string[];
+  areas: string[];
+}
+
+/** Where something belongs, and whether a connected desk has chosen that. */
+interface Coverage {
+  channel: string | null;
+  area: string | null;
+  is_covered: boolean;
+}
+
 interface Unit {
+  coverage: Coverage;
   unit: string;
   status: string | null;
   incident: string | null;
@@ -51,7 +64,8 @@ interface Alert {
   phone: string | null;
   raised_at: string;
   heard: { transmission: string | null; transcript: string; channel: string | null } | null;
-  has_audio: boolean;
+  latitude?: number;
+  longitude?: number;
   expected: string | null;
   attempts: string[];
   actions: { id: string; text: string; done: Stamp | null }[];
@@ -62,9 +76,16 @@ interface Alert {
   code_15_at: string | null;
   can_overrule: boolean;
   can_close: boolean;
+  coverage: Coverage;
+  question_until: string | null;
+  code_shares: [number, number] | null;
+  is_repeated: boolean;
+  left_by: Stamp | null;
+  is_drill: boolean;
 }
 
 interface Notice {
+  coverage: Coverage;
   id: string;
   profile: string;
   kind: "advice" | "question" | "prompt" | "held";
@@ -83,6 +104,8 @@ interface Board {
   alerts: Alert[];
   notices: Notice[];
   controls: Control[];
+  desk_choices: Desk;
+  deferral_reasons: string[];
 }
 
 interface Channel {
@@ -92,11 +115,20 @@ interface Channel {
   tone: string;
 }
 
+interface Fault {
+  part: string;
+  message: string;
+  since: string;
+  needs_acknowledgement: boolean;
+  earlier: string[];
+  transmission: string | null;
+}
+
 interface Pulse {
   now: string;
   utc_offset_seconds: number;
   channels: Channel[];
-  faults: { part: string; message: string; since: string }[];
+  faults: Fault[];
 }
 
 interface Label {

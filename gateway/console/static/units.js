@@ -1,16 +1,21 @@
 // The table of units, most urgent first.
 
 import { chime } from "./alarm.js";
-import { toneOf, worstAlertOf } from "./alerts.js";
+import { toneOf } from "./alert-parts.js";
+import { worstAlertOf } from "./alerts.js";
 import { countdown, timeOfDay } from "./clock.js";
 import { act, openMenu } from "./controls.js";
 import { byId, el, inWords, moveFocus, setText, sync, tag } from "./dom.js";
 import { unitControls } from "./manual.js";
+import { own } from "./names.js";
+import { isMine } from "./seat.js";
 
 const body = byId("units");
 const filter = /** @type {HTMLInputElement} */ (byId("filter"));
 /** @type {Unit[]} */
 let units = [];
+/** @type {string[]} */
+let deferralReasons = [];
 
 filter.addEventListener("input", draw);
 filter.addEventListener("focus", () => filter.select());
@@ -34,24 +39,32 @@ const isAwaited = (unit) => unit.reply_by !== null && unit.attempt !== null && !
 /** @param {Unit} unit */
 const attemptOf = (unit) => `${unit.unit} ${unit.attempt}`;
 
-/** @param {Unit[]} latest */
-export function showUnits(latest) {
-  const known = new Set(units.filter(isDue).map(attemptOf));
-  units = latest;
-  const due = units.filter(isDue);
+/** The attempts that have chimed here. @type {Set<string>} */
+let known = new Set();
+
+/** @param {Unit[]} latest @param {string[]} reasons For which checks may be deferred. */
+export function showUnits(latest, reasons) {
+  [units, deferralReasons] = [latest, reasons];
+  const mine = units.filter(isMine);
+  const due = mine.filter(isDue);
   if (due.some((unit) => !known.has(attemptOf(unit)))) chime();
-  const watched = units.filter((unit) => unit.next_check || unit.say).length;
-  setText(byId("tally"), `${due.length} due · ${watched} on watch · ${units.length} in all`);
+  known = new Set(due.map(attemptOf));
+  const watched = mine.filter((unit) => unit.next_check || unit.say).length;
+  const elsewhere = units.length - mine.length;
+  const all = elsewhere
+    ? `${mine.length} here · ${elsewhere} at other desks`
+    : `${mine.length} in all`;
+  setText(byId("tally"), `${due.length} due · ${watched} on watch · ${all}`);
   draw();
 }
 
 function draw() {
-  // A forgotten filter must not hide a crew that needs attention.
+  // A forgotten search must not hide a crew that needs attention. It finds other desks' units too.
+  const isSearch = filter.value.trim() !== "";
   const shown = units.filter(
     (unit) =>
-      unit.urgency === "alert" ||
-      unit.say ||
-      matches(`${unit.unit} ${unit.incident ?? ""} ${unit.location ?? ""}`),
+      (isMine(unit) && (!isSearch || unit.urgency === "alert" || unit.say)) ||
+      (isSearch && matches(`${unit.unit} ${unit.incident ?? ""} ${unit.location ?? ""}`)),
   );
   const flagged = shown.map((unit) => {
     const alert = worstAlertOf(unit.unit);
@@ -94,15 +107,15 @@ function check(unit) {
   if (unit.say)
     return [tag("SAY", "caution"), " ", el("b", { class: "say" }, `“${unit.say}”`), below];
   if (isAwaited(unit)) return ["Waiting for the reply", below];
-  if (unit.attempt) return ["No Code 15 yet", below];
-  const last = unit.last_code_15 && `✓ Code 15 at ${timeOfDay(unit.last_code_15)}`;
+  if (unit.attempt) return [own("No Code 15 yet"), below];
+  const last = unit.last_code_15 && `${own("✓ Code 15")} at ${timeOfDay(unit.last_code_15)}`;
   return [el("span", { class: "quiet" }, unit.note ?? last)];
 }
 
 /** @param {string} name */
 function openUnit(name) {
   const unit = units.find((unit) => unit.unit === name);
-  if (unit) openMenu(name, unitControls(unit));
+  if (unit) openMenu(name, unitControls(unit, deferralReasons));
 }
 
 /** @param {string} key @returns {boolean} Whether the key was one of the table's. */
@@ -114,7 +127,7 @@ export function unitKey(key) {
   else if (key === "/") filter.focus();
   else if (key === "enter" && name) openUnit(name);
   else if (key === "u" && name)
-    void act({ type: "unit_contact", unit: name }, `Recorded. ${name}: Unit Contact`);
+    void act({ type: "unit_contact", unit: name }, `Recorded. ${name}: ${own("Unit Contact")}`);
   else return false;
   return true;
 }

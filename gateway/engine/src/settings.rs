@@ -20,6 +20,7 @@ pub struct Settings {
     pub rules: Rules,
     pub time_zone: TimeZone,
     pub watch: code15_watch::Settings,
+    pub settle_by_read_back: bool,
     pub recognition: RecognitionSettings,
     pub talkgroups: Vec<Talkgroup>,
     /// Without it, the model is not loaded until there is speech.
@@ -38,6 +39,7 @@ impl Settings {
         let mut watch =
             Watch::new(self.watch.clone(), Arc::new(roster), phrasebook.clone(), profiles);
         watch.set_time_zone(self.time_zone.clone());
+        watch.set_settle_by_read_back(self.settle_by_read_back);
         Ok((watch, phrasebook))
     }
 }

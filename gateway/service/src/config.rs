@@ -16,6 +16,7 @@ use toml::de::{DeTable, DeValue};
 use crate::channel_config::{self, ChannelConfig};
 
 const DEFAULT_PORT: u16 = 8015;
+const READ_BACK_KEY: &str = "settle_by_read_back";
 const LARGEST_FILE_MB: u64 = 1;
 
 #[derive(Clone, Deserialize)]
@@ -37,6 +38,9 @@ pub struct Config {
     pub nats: Option<NatsConfig>,
     pub cad: Dialect,
     pub watch: Settings,
+    /// Written under `[watch]`, whose own type was released without it.
+    #[serde(skip)]
+    pub settle_by_read_back: bool,
     pub recognition: RecognitionSettings,
     pub retention: Retention,
     #[serde(rename = "channel")]
@@ -75,6 +79,7 @@ impl Default for Config {
             nats: None,
             cad: Dialect::default(),
             watch: Settings::default(),
+            settle_by_read_back: false,
             recognition: RecognitionSettings::default(),
             retention: Retention::default(),
             channels: Vec::new(),
@@ -108,6 +113,7 @@ impl Config {
             rules: self.rules()?,
             time_zone: self.time_zone.clone(),
             watch: self.watch.clone(),
+            settle_by_read_back: self.settle_by_read_back,
             recognition: self.recognition.clone(),
             talkgroups: self.talkgroups.clone(),
             expects_speech: !self.channels.is_empty() || self.has_workers(),
@@ -131,11 +137,22 @@ impl Config {
             format!(", line {line}: {key}{problem}")
         };
         let start = |error: &toml::de::Error| error.span().map(|span| span.start);
-        let document = toml::Deserializer::parse(text)
-            .map_err(|error| mistake(start(&error), "", error.message()))?;
-        let config: Self = serde_path_to_error::deserialize(document).map_err(|error| {
+        let mut tables =
+            DeTable::parse(text).map_err(|error| mistake(start(&error), "", error.message()))?;
+        let read_back = match tables.get_mut().get_mut("watch").map(|table| table.get_mut()) {
+            Some(DeValue::Table(watch)) => watch.remove(READ_BACK_KEY),
+            _ => None,
+        };
+        let document = toml::Deserializer::from(tables);
+        let mut config: Self = serde_path_to_error::deserialize(document).map_err(|error| {
             mistake(start(error.inner()), &error.path().to_string(), error.inner().message())
         })?;
+        if let Some(value) = read_back {
+            config.settle_by_read_back = value.get_ref().as_bool().ok_or_else(|| {
+                let key = format!("watch.{READ_BACK_KEY}");
+                mistake(Some(value.span().start), &key, "expected true or false")
+            })?;
+        }
         config.watch.validate().map_err(|refusal| {
             let offset =
                 offset_of(text, "watch", |table| Some(table.get(&refusal.field)?.span().start));

@@ -163,6 +163,7 @@ test("each role sees its own pages, and a disabled user's board goes dark", asyn
 
   execFileSync(BINARY, ["users", "disable", "eco1", "--data", "data"], { cwd: gateway.folder });
   await see(eco, "#lost a:visible", "Log in again");
+  assert.match(await eco.locator("#lost").innerText(), /^YOUR LOGIN ENDED at/);
 });
 
 test("no page threw, broke its content policy or reached elsewhere", () => {

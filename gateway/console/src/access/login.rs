@@ -1,8 +1,6 @@
 //! Logging in and out.
 
-use std::collections::HashMap;
 use std::net::{IpAddr, SocketAddr};
-use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
@@ -10,11 +8,12 @@ use askama::Template;
 use axum::extract::{ConnectInfo, Form, Query, State};
 use axum::http::{Extensions, StatusCode, header};
 use axum::response::{IntoResponse, Redirect, Response};
-use code15_journal::{User, random_secret};
+use code15_journal::{Journal, User};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 use tokio::sync::{Notify, Semaphore};
 
+use super::sessions::Sessions;
 use super::throttle::Throttle;
 use super::{Visitor, same_secret};
 use crate::problem::{Outcome, Problem, render};
@@ -30,38 +29,30 @@ pub struct Door {
     throttle: Mutex<Throttle>,
     /// Argon2 is slow by design. One at a time leaves the cores to recognition.
     hashing: Semaphore,
-    /// Logins that the journal could not store: a full disk must not keep an ECO off the board.
-    unsaved: Mutex<HashMap<String, String>>,
+    sessions: Sessions,
 }
 
 impl Door {
-    pub fn new(data: &Path) -> Self {
+    pub fn new(journal: &Journal) -> Self {
+        let data = journal.folder();
         let folder = std::path::absolute(data).unwrap_or_else(|_| data.to_owned());
         let digest = Sha256::digest(folder.as_os_str().as_encoded_bytes());
         Self {
             cookie: format!("code15_{}", hex::encode(&digest[..4])),
             throttle: Mutex::default(),
             hashing: Semaphore::new(1),
-            unsaved: Mutex::default(),
+            sessions: Sessions::new(journal.clone()),
         }
     }
 }
 
-pub(super) async fn user(console: &Console, secret: &str) -> Outcome<User> {
-    let secret = secret.to_owned();
-    let (now, unsaved) =
-        (console.gateway.now(), locked(&console.door.unsaved).get(&secret).cloned());
-    console
-        .journal(move |journal| {
-            let user = match unsaved {
-                Some(name) => {
-                    journal.users()?.into_iter().find(|user| user.name == name && !user.disabled)
-                }
-                None => journal.logged_in(&secret, now)?,
-            };
-            user.ok_or_else(|| Problem::new(StatusCode::UNAUTHORIZED, "Log in first."))
-        })
-        .await
+/// Whose login asks for `path`. The board's own requests never wait for the journal to say.
+pub(super) async fn user(console: &Console, secret: &str, path: &str) -> Outcome<User> {
+    let (sessions, now) = (&console.door.sessions, console.gateway.now());
+    match path == "/" || path.starts_with("/console/") {
+        true => sessions.user_promptly(secret, now).await,
+        false => sessions.user(secret, now).await,
+    }
 }
 
 pub(super) fn address_of(extensions: &Extensions) -> Option<IpAddr> {
@@ -163,19 +154,13 @@ pub async fn submit(
 
 /// Starts a login, and sends the browser on to `next`.
 pub(super) async fn admit(console: &Console, user: &User, next: &str) -> Response {
-    let (name, now) = (user.name.clone(), console.gateway.now());
-    let saved = console.journal(move |journal| Ok(journal.log_in(&name, now)?)).await;
-    let secret = saved.unwrap_or_else(|_| {
-        let secret = random_secret();
-        locked(&console.door.unsaved).insert(secret.clone(), user.name.clone());
-        secret
-    });
+    let secret = console.door.sessions.begin(user, console.gateway.now()).await;
     with_cookie(console, &secret, next)
 }
 
 /// Ends the logins of `name` that the journal does not know of.
 pub(super) fn forget_unsaved(console: &Console, name: &str) {
-    locked(&console.door.unsaved).retain(|_, user| !user.eq_ignore_ascii_case(name));
+    console.door.sessions.forget_user(name);
 }
 
 #[derive(Deserialize)]
@@ -192,9 +177,11 @@ pub async fn log_out(
     visitor.check_csrf(&form.csrf)?;
     let Visitor { user, secret, .. } = visitor;
     // The demo's link is its only way in, so it stays good.
-    if locked(&console.door.unsaved).remove(&secret).is_none() && DEMO_LOGIN.get() != Some(&secret)
-    {
-        console.journal(move |journal| Ok(journal.log_out(&secret)?)).await?;
+    if console.door.sessions.forget(&secret) && DEMO_LOGIN.get() != Some(&secret) {
+        let ended = secret.clone();
+        console.journal(move |journal| Ok(journal.log_out(&ended)?)).await?;
+        // An open board may have been checked, and so remembered, meanwhile.
+        console.door.sessions.forget(&secret);
     }
     console.audit(&user.name, "logout", String::new()).await;
     Ok(with_cookie(&console, "", "/login"))

@@ -2,6 +2,7 @@
 
 pub mod accounts;
 pub mod login;
+mod sessions;
 mod throttle;
 
 use askama::Template;
@@ -104,7 +105,7 @@ impl Visitor {
 
     /// This visitor as the journal knows them now: their role or login may have changed.
     pub async fn refreshed(&self, console: &Console) -> Outcome<Self> {
-        Ok(Self { user: login::user(console, &self.secret).await?, ..self.clone() })
+        Ok(Self { user: login::user(console, &self.secret, &self.path).await?, ..self.clone() })
     }
 }
 
@@ -119,7 +120,7 @@ impl FromRequestParts<Console> for Visitor {
             .find_map(|(name, value)| (name == console.door.cookie).then_some(value));
         let secret = secret.unwrap_or_default().to_owned();
         Ok(Self {
-            user: login::user(console, &secret).await?,
+            user: login::user(console, &secret, parts.uri.path()).await?,
             secret,
             path: parts.uri.path().to_owned(),
         })
