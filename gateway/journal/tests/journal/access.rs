@@ -1,4 +1,4 @@
-use code15_journal::Role;
+use code15_journal::{Journal, Role, Scope};
 
 use crate::{Folder, at};
 
@@ -48,4 +48,27 @@ fn a_login_outlasts_any_shift_and_lapses_only_when_unused() {
         assert!(journal.logged_in(&login, at(hours * HOUR)).unwrap().is_some());
     }
     assert_eq!(journal.logged_in(&login, at(56 * HOUR)).unwrap(), None);
+}
+
+#[test]
+fn a_key_from_before_scopes_keeps_them_all() {
+    let dir = tempfile::tempdir().unwrap();
+    let released = [
+        include_str!("../../migrations/001_record.sql"),
+        include_str!("../../migrations/002_access.sql"),
+        include_str!("../../migrations/003_append_only.sql"),
+        "PRAGMA application_id = 0x4331354A; PRAGMA user_version = 3;",
+        // The SHA-256 of "abc".
+        "INSERT INTO api_keys VALUES
+         ('old', 'ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad', 0);",
+    ];
+    let db = rusqlite::Connection::open(dir.path().join("journal.db")).unwrap();
+    db.execute_batch(&released.concat()).unwrap();
+    drop(db);
+
+    let journal = Journal::open(dir.path()).unwrap();
+    let new = journal.create_key_for("recorder", &[Scope::Upload]).unwrap();
+    let keys = journal.key_ring().unwrap();
+    assert_eq!(keys.find("abc").unwrap().scopes, Scope::ALL);
+    assert_eq!(keys.find(&new).unwrap().scopes, [Scope::Upload]);
 }

@@ -1,7 +1,7 @@
 //! Which call a status is about.
 //!
-//! CAD's messages carry no time, and come late, twice or not at all. So a status acts only on the
-//! incident that it names, and a call that holds the crew ends only by its own status or when the
+//! CAD's messages may carry no time, and come late, twice or not at all. So a status acts only on
+//! the incident that it names, and a call that holds the crew ends only by its own status or when the
 //! crew gets under way on a call that was first heard of afterwards.
 
 use jiff::Timestamp;

@@ -90,11 +90,22 @@ impl<'a> Fields<'a> {
 }
 
 pub(crate) fn is_blank(value: &Value) -> bool {
-    value.is_null() || value.as_str().is_some_and(|text| text.trim().is_empty())
+    value.is_null() || value.as_str().is_some_and(|text| trimmed(text).is_empty())
+}
+
+/// Systems with fields of a fixed width pad them with spaces or with NULs.
+pub(crate) fn trimmed(text: &str) -> &str {
+    text.trim_matches(|letter: char| letter.is_whitespace() || letter == '\0')
+}
+
+/// A JSON number with no fraction, however it is written.
+pub(crate) fn whole(value: &Value) -> Option<u64> {
+    let is_exact = |number: &f64| number.fract() == 0.0 && (0.0..9e15).contains(number);
+    value.as_u64().or_else(|| value.as_f64().filter(is_exact).map(|number| number as u64))
 }
 
 pub(crate) fn text(value: &Value) -> Result<String, String> {
-    let text = value.as_str().ok_or("must be text")?.trim();
+    let text = trimmed(value.as_str().ok_or("must be text")?);
     if text.chars().count() > LONGEST_TEXT {
         return Err(format!("may have at most {LONGEST_TEXT} characters"));
     }
@@ -115,7 +126,7 @@ pub(crate) fn name(value: &Value) -> Result<String, String> {
 
 /// An identifier, which some systems send as a number.
 pub(crate) fn id(value: &Value) -> Result<String, String> {
-    value.as_u64().map_or_else(|| name(value), |number| Ok(number.to_string()))
+    whole(value).map_or_else(|| name(value), |number| Ok(number.to_string()))
 }
 
 pub(crate) fn number(value: &Value) -> Result<f64, String> {
@@ -125,8 +136,7 @@ pub(crate) fn number(value: &Value) -> Result<f64, String> {
 }
 
 pub(crate) fn count(value: &Value) -> Result<u64, String> {
-    let whole = || number(value).ok().filter(|number| number.fract() == 0.0).map(|it| it as u64);
-    let count = value.as_u64().or_else(|| value.as_str()?.trim().parse().ok()).or_else(whole);
+    let count = whole(value).or_else(|| whole(&number(value).ok()?.into()));
     count.ok_or_else(|| "must be a whole number, 0 or more".into())
 }
 
@@ -140,7 +150,7 @@ pub(crate) fn minutes(value: &Value) -> Result<SignedDuration, String> {
 }
 
 pub(crate) fn yes_no(value: &Value) -> Result<bool, String> {
-    match &*value.as_str().map_or_else(|| value.to_string(), |text| text.trim().to_lowercase()) {
+    match &*value.as_str().map_or_else(|| value.to_string(), |text| trimmed(text).to_lowercase()) {
         "true" | "t" | "yes" | "y" | "on" | "1" => Ok(true),
         "false" | "f" | "no" | "n" | "off" | "0" => Ok(false),
         _ => Err("must be true or false, Y or N, or 1 or 0".into()),
@@ -169,7 +179,7 @@ pub(crate) fn plain(text: &str) -> String {
 /// "On Scene", "ON_SCENE" and "OnScene" are all `onscene`. Other marks stay: "clear?" is not "clear".
 pub(crate) fn squashed(text: &str) -> String {
     let is_gap = |letter: char| letter.is_whitespace() || matches!(letter, '_' | '-' | '.');
-    text.to_lowercase().replace(is_gap, "")
+    trimmed(text).to_lowercase().replace(is_gap, "")
 }
 
 pub(crate) fn word<W: Word>(value: &Value) -> Result<W, String> {

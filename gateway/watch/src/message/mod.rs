@@ -4,6 +4,7 @@ mod dialect;
 pub(crate) mod fields;
 mod place;
 mod schema;
+mod status;
 mod time;
 mod wordings;
 
@@ -16,14 +17,14 @@ use serde_json::Value;
 
 use crate::Refusal;
 use crate::incident::FactUpdate;
-use crate::profiles::{self, BUILTIN, Facts, Owner, ProfileCommand, valid_facts};
-use crate::words::{Detail, How, Ruling, Status, Word};
+use crate::profiles::{self, Owner, ProfileCommand};
+use crate::words::{Detail, How, Ruling, Word};
 pub use dialect::Dialect;
-use fields::{
-    Fields, count, id, is_blank, list, minutes, name, one_of, plain, squashed, text, word, yes_no,
-};
+use fields::{Fields, count, id, list, minutes, name, one_of, plain, squashed, text, word};
 pub(crate) use place::Place;
 pub use place::Position;
+pub(crate) use status::StatusReport;
+use status::{emergency, is_pressed, status};
 use time::Stamp;
 pub(crate) use time::{CLOCK_SLACK, Happened};
 
@@ -77,24 +78,6 @@ pub(crate) enum UnitCommand {
     Code15(How),
     Code200(Place),
     RadioCheck,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct StatusReport {
-    pub status: Status,
-    pub incident: Option<String>,
-    pub place: Place,
-    pub area: Option<String>,
-    pub facts: Facts,
-    /// The emergency button is pressed as well.
-    pub is_emergency: bool,
-}
-
-impl From<Status> for StatusReport {
-    fn from(status: Status) -> Self {
-        let (place, facts) = (Place::default(), Facts::new());
-        Self { status, incident: None, place, area: None, facts, is_emergency: false }
-    }
 }
 
 #[derive(Clone, Debug)]
@@ -232,48 +215,6 @@ fn for_alert(
 
 fn for_suggestion(fields: &mut Fields, accept: bool) -> Result<Command, Refusal> {
     Ok(Command::Suggestion { number: fields.required("suggestion", count)?, accept })
-}
-
-/// A refused arrival would be a crew with no timer, so whatever can be done without is let go.
-fn status(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
-    let is_emergency = fields.raw("emergency_button").is_some_and(is_pressed);
-    if fields.raw("status").is_some_and(wordings::is_emergency) {
-        return emergency(fields);
-    }
-    match status_report(fields, is_emergency) {
-        Err(refusal) if is_emergency => {
-            fields.set_aside(&refusal.field, refusal.problem);
-            emergency(fields)
-        }
-        report => report.map(UnitCommand::Status),
-    }
-}
-
-fn status_report(fields: &mut Fields, is_emergency: bool) -> Result<StatusReport, Refusal> {
-    let status = fields.required("status", wordings::status)?;
-    // Without its incident, a status would stop the checks of whichever call the crew is on.
-    let incident = if status.is_leaving() {
-        fields.optional("incident", id)?
-    } else {
-        fields.if_valid("incident", id)
-    };
-    Ok(StatusReport {
-        status,
-        incident,
-        place: Place::read(fields),
-        area: fields.if_valid("area", id),
-        facts: valid_facts(fields, &BUILTIN, Owner::Unit),
-        is_emergency,
-    })
-}
-
-fn emergency(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
-    Ok(UnitCommand::MdtEmergency(Place::read(fields)))
-}
-
-/// Whatever is not plainly "no" counts.
-fn is_pressed(button: &Value) -> bool {
-    !is_blank(button) && yes_no(button) != Ok(false)
 }
 
 /// An incident's own messages may name it as a status does.

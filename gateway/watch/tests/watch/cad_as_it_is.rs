@@ -269,11 +269,11 @@ MCI1 = "Bus 1"
 #[test]
 fn a_dialect_maps_nested_fields_lists_codes_and_units() {
     let dialect: Dialect = toml::from_str(DIALECT).unwrap();
-    let sent = json!({"event": "chg", "id": 77, "Stamp": "03/01/2026 12:00", "Call": {"Number": 9},
-        "Units": [{"Name": "m21", "Code": 4}, {"Name": "MCI1", "Code": "MEAL", "Panic": "Y"}]});
+    let sent = json!({"event": "chg", "id": 77, "Stamp": "03/01/2026 12:00", "Call": {"Number": 9, "Notes": ""},
+        "Units": [{"Name": "m21\0", "Code": 4.0}, {"Name": "MCI1", "Code": "MEAL", "Panic": "Y"}]});
     assert_eq!(dialect.split(sent.clone(), 1), None);
     let messages = dialect.split(sent, 2).unwrap();
-    let meant = json!({"type": "unit_status", "incident": 9, "unit": "Medic 21",
+    let meant = json!({"type": "unit_status", "incident": 9, "Call.Notes": "", "unit": "Medic 21",
                        "status": "arrived", "time": "2026-03-01T12:00:00"});
     assert_eq!(dialect.translate(&messages[0]), meant);
     assert!(dialect.read(&messages[1]).unwrap().may_call_for_help());

@@ -76,7 +76,7 @@ const SCHEMAS: &[(&str, &[Field])] = &[
         ("type!", "string", ""),
         ("time!", "time", "When it happened. For speech, when it was spoken."),
         ("subject", "string", "The unit, the radio ID if the roster lacks it, or the part at fault."),
-        ("data!", "object", ""),
+        ("data!", "object", "Its `drill` is true for the events of a drill."),
     ]),
     ("Unit", &[
         ("unit!", "string", ""),

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use super::fields::is_blank;
 use super::time::Stamp;
-use super::{CadMessage, Command, is_pressed};
+use super::{CadMessage, Command, is_pressed, schema};
 use crate::Refusal;
 use names::Names;
 use paths::Path;
@@ -75,6 +75,7 @@ impl Dialect {
                 renamed.entry(ours).or_insert_with(|| value.clone());
             }
         }
+        self.spread_leftovers(&mut message);
         // CAD's own `id` is seldom the incident's.
         if renamed.contains_key("incident") && !renamed.contains_key("id") {
             message.shift_remove("id");
@@ -123,6 +124,19 @@ impl Dialect {
             return CadMessage::from_json(&message);
         };
         Ok(CadMessage::of(Command::Nothing(why)))
+    }
+
+    /// What is left of an object that fields were taken from is named in full, as `Call.Notes`.
+    fn spread_leftovers(&self, message: &mut Map<String, Value>) {
+        let is_opened = |name: &&String| {
+            !schema::is_field(name) && self.fields.iter().any(|(path, _)| path.leads_into(name))
+        };
+        for name in message.keys().filter(is_opened).cloned().collect::<Vec<_>>() {
+            let Some(inner) = message[&name].as_object().cloned() else { continue };
+            message.shift_remove(&name);
+            message
+                .extend(inner.into_iter().map(|(rest, value)| (format!("{name}.{rest}"), value)));
+        }
     }
 
     fn read_time(&self, message: &mut Map<String, Value>) {

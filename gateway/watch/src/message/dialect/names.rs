@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
+use crate::message::fields::{trimmed, whole};
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
     /// By CAD's word in lower case.
@@ -51,8 +53,10 @@ impl Names {
             Value::Array(items) => {
                 return items.iter_mut().for_each(|item| self.translate(item, with_patterns));
             }
-            Value::String(text) => text.trim().to_owned(),
-            Value::Number(_) | Value::Bool(_) => value.to_string(),
+            Value::String(text) => trimmed(text).to_owned(),
+            Value::Number(_) | Value::Bool(_) => {
+                whole(value).map_or(value.to_string(), |it| it.to_string())
+            }
             Value::Null | Value::Object(_) => return,
         };
         let by_pattern = || self.patterns.iter().find_map(|pattern| pattern.apply(&given));

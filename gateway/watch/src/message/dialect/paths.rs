@@ -10,6 +10,10 @@ impl Path {
         self.0.eq_ignore_ascii_case(name)
     }
 
+    pub fn leads_into(&self, name: &str) -> bool {
+        self.0.split_once('.').is_some_and(|(first, _)| first.eq_ignore_ascii_case(name))
+    }
+
     pub fn find<'a>(&self, message: &'a Value) -> Option<&'a Value> {
         let (mut value, mut rest) = (message, Some(self.0.as_str()));
         while let Some(path) = rest {

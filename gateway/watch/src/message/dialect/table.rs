@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::{Map, Value};
 
 use super::{Dialect, IGNORE, Names, Path};
-use crate::message::fields::{name, one_of, squashed};
+use crate::message::fields::{name, one_of, plain, squashed};
 use crate::message::time::Stamp;
 use crate::message::{CadMessage, schema, wordings};
 use crate::words::{Status, Word};
@@ -41,7 +41,7 @@ impl TryFrom<Table> for Dialect {
         let own = [("type", table.types), ("status", table.statuses), ("unit", table.units)];
         let mut values = BTreeMap::new();
         for (field, lines) in table.values {
-            if own.iter().any(|(name, _)| *name == field) {
+            if own.iter().any(|(name, _)| *name == plain(&field)) {
                 return Err(format!("`values.{field}`: use `types`, `statuses` or `units`"));
             }
             let names = lines.names(|_, ours| Ok(ours.into()));
@@ -103,9 +103,10 @@ fn on_the_right(choices: &str) -> String {
 }
 
 fn our_field(given: &str) -> Result<String, String> {
+    let field = plain(given);
     match given.strip_prefix(OWN_FACT) {
         Some(fact) => Ok(fact.into()),
-        None if given == IGNORE || schema::is_field(given) => Ok(given.into()),
+        None if field == IGNORE || schema::is_field(&field) => Ok(field),
         None => Err(on_the_right(
             "must be a field of a message, such as unit, status, incident, time or location; \
              `fact.NAME` for a fact of your own profile; or ignore",
