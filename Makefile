@@ -2,7 +2,7 @@ CODE15 := target/release/code15
 PYTHON := .venv/bin/python
 PYTHON_SOURCES := audio-fixtures/tools bench examples models/tuning
 
-.PHONY: build demo test lint bench bench-speech replies fixtures package soak model simulate tune
+.PHONY: build demo test lint bench bench-speech replies fixtures package soak model simulate tune learn bench-learning
 
 build:
 	@scripts/setup.sh build
@@ -66,8 +66,19 @@ tune: model .venv/.voices .venv/.tuning
 			--model $(WORK)/radio.safetensors --fail-on-false-clear || exit; \
 	done
 
+# REVIEWED is a folder from `code15 export reviewed`. docs/learning.md explains each step.
+learn: WORK = target/learning
+learn: .venv/.voices .venv/.tuning
+	@test -n "$(REVIEWED)" || { echo "Name the exported reviews: make learn REVIEWED=FOLDER" >&2; exit 2; }
+	@test -n "$$(command -v $(CODE15))" || $(MAKE) --no-print-directory build
+	$(TUNING)/learn.py "$(REVIEWED)" "$(WORK)" --stock "$(STOCK)" --code "$(CODE)" --seed $(SEED)
+
+bench-learning: model .venv/.voices .venv/.tuning
+	$(PYTHON) bench/learning.py target/made-up-centre --code15 $(CODE15)
+
 fixtures: .venv/.voices
 	$(PYTHON) audio-fixtures/tools/make_fixtures.py
+	test -f models/near-misses.zip || $(PYTHON) audio-fixtures/tools/make_near_misses.py models/near-misses.zip
 
 package:
 	@scripts/setup.sh build

@@ -28,6 +28,8 @@ class Batch:
     # For each token: the place in `Network.plain` of the one that follows, and how much it counts.
     targets: Tensor
     weights: Tensor
+    # For each example.
+    rehearsed: Tensor
 
 
 def a_round(
@@ -64,18 +66,21 @@ def batch(made: list[tuple[Example, Tensor]], network: Network, silence: int) ->
     ]
     lines = [OPENING + network.tokens(example.words) for example, _ in made]
     length = max(map(len, lines))
-    numbers = {network.tokens([word])[0] for word in CONFUSABLE}
+    numbers = {network.tokens([word])[0]: word for word in CONFUSABLE}
     weights = torch.zeros(len(lines), length)
     for row, line, (example, _) in zip(weights, lines, made, strict=True):
         usual = REAL_TALK_WEIGHT if example.kind == "real_talk" else 1
         for at in range(len(OPENING), len(line)):
-            row[at] = NUMBER_WEIGHT if line[at] in numbers else usual
+            is_stressed = numbers.get(line[at]) not in (None, example.unstressed)
+            row[at] = NUMBER_WEIGHT if is_stressed else usual
     padded = [line + [END] * (length - len(line)) for line in lines]
     targets = torch.tensor(
         [[network.place_of.get(token, 0) for token in line[1:]] for line in padded]
     )
     kinds = [example.kind for example, _ in made]
-    return Batch(kinds, torch.stack(mels), torch.tensor(padded)[:, :-1], targets, weights[:, 1:])
+    rehearsed = torch.tensor([example.is_rehearsal for example, _ in made])
+    tokens = torch.tensor(padded)[:, :-1]
+    return Batch(kinds, torch.stack(mels), tokens, targets, weights[:, 1:], rehearsed)
 
 
 def _warped(mel: Tensor, random: Generator) -> Tensor:

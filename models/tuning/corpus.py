@@ -12,6 +12,7 @@ import zlib
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -105,6 +106,26 @@ def _is_spelling(words: list[str]) -> bool:
     return sum(len(word) == 1 and word not in "ai" for word in words) > len(words) / 2
 
 
+def make(
+    folder: Path, synthetic: dict[tuple[str, str, str], int], real: Path | None, seed: int
+) -> None:
+    """Whatever files are missing."""
+    out = folder / "speech"
+    # A forked copy of a process that has used PyTorch may hang.
+    with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
+        jobs = []
+        for (part, engine, kind), files in synthetic.items():
+            for number in range(files):
+                if not (file := out / part / f"{engine}-{kind}-{number:03}.pickle").exists():
+                    jobs.append(pool.submit(make_synthetic, file, seed))
+        for speaker, recordings in _speakers(real) if real else []:
+            name = f"real-{zlib.crc32(speaker.encode()):08x}.pickle"
+            if not (file := out / part_of(speaker) / name).exists():
+                jobs.append(pool.submit(make_real, file, recordings))
+        for job in jobs:
+            job.result()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where the work is kept")
@@ -113,19 +134,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if not (arguments.speech / "manifest.tsv").is_file():
         parser.error(f"{arguments.speech} has no manifest.tsv: see models/tuning/README.md")
-    out = arguments.folder / "speech"
-    with ProcessPoolExecutor(os.cpu_count()) as pool:
-        jobs = []
-        for (part, engine, kind), files in SYNTHETIC.items():
-            for number in range(files):
-                if not (file := out / part / f"{engine}-{kind}-{number:03}.pickle").exists():
-                    jobs.append(pool.submit(make_synthetic, file, arguments.seed))
-        for speaker, recordings in _speakers(arguments.speech):
-            name = f"real-{zlib.crc32(speaker.encode()):08x}.pickle"
-            if not (file := out / part_of(speaker) / name).exists():
-                jobs.append(pool.submit(make_real, file, recordings))
-        for job in jobs:
-            job.result()
+    make(arguments.folder, SYNTHETIC, arguments.speech, arguments.seed)
 
 
 if __name__ == "__main__":

@@ -16,17 +16,19 @@ import onnxruntime
 import voices
 from kokoro_onnx.tokenizer import Tokenizer
 from lines import pick
+from make_replies import VOICES
 from numpy.random import Generator
 from scipy.signal import resample_poly
 from voices import RATE_HZ, Samples
 
-# No voice is in two parts, even in a blend. Those of the report are in make_replies.py.
+# No voice is in two parts, even in a blend.
 KOKORO = {
     "train": "af_alloy af_bella af_jessica af_nicole am_adam am_liam am_onyx am_santa bf_alice "
     "bf_isabella bm_daniel ef_dora em_alex em_santa hf_beta jf_alpha jf_gongitsune jf_nezumi "
     "jf_tebukuro jm_kumo pf_dora pm_alex pm_santa zf_xiaobei zf_xiaoni zf_xiaoxiao zf_xiaoyi "
     "zm_yunjian zm_yunxi zm_yunxia zm_yunyang",
     "limits": "af_nova am_eric hm_psi ff_siwis",
+    "report": " ".join(VOICES),
 }
 FLITE = {"train": ["rms", "kal16"], "limits": ["slt"]}
 ESPEAK_ACCENTS = ["en-us", "en-us", "en-gb", "en-gb-scotland", "en-029", "en-gb-x-rp", "en-us-nyc"]

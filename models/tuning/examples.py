@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import corpus
@@ -44,6 +45,10 @@ class Example:
     kind: str
     samples: Samples
     words: list[str]
+    # A confusable number that is to count no more than any other word.
+    unstressed: str = ""
+    # Then it is to be heard as the model heard it before tuning, and no more surely.
+    is_rehearsal: bool = False
 
 
 def words_of(utterance: Utterance, first: int = 0, last: int | None = None) -> Speech:
@@ -84,7 +89,9 @@ class Examples:
     def make(self, mix: dict[str, float], random: Generator) -> Example:
         """`mix` has the share of each kind, by the name of the method that makes it."""
         shares = np.array(list(mix.values()))
-        kind = str(random.choice(list(mix), p=shares / shares.sum()))
+        return self.of_kind(str(random.choice(list(mix), p=shares / shares.sum())), random)
+
+    def of_kind(self, kind: str, random: Generator) -> Example:
         speech: Speech = getattr(self, kind)(random)
         words, lost = [word.name for word in speech.words], None
         if len(words) > 2 and random.random() < 0.05:
@@ -92,13 +99,19 @@ class Examples:
             gone = speech.words[at]
             if gone.end - gone.start > 12 * FRAME:
                 words[at], lost = LOST, range(gone.start, gone.end)
-        babble = sum(
-            (np.resize(self.real_talk(random).samples, 3 * RATE_HZ) for _ in range(5)), np.zeros(1)
-        )
+        babble = partial(self._babble, random)
         samples = paths.transmit(
             speech.samples, random, babble, lost, ROUTES.get(kind, paths.USUAL)
         )
         return Example(kind, samples, words)
+
+    def _babble(self, random: Generator) -> Samples:
+        talkers = [np.resize(self._talk(random).samples, 3 * RATE_HZ) for _ in range(5)]
+        return np.asarray(np.sum(talkers, axis=0))
+
+    def _talk(self, random: Generator) -> Speech:
+        """A centre tunes with no corpus of real speech."""
+        return self.real_talk(random) if self.real else self.radio_talk(random)
 
     def synthetic_code(self, random: Generator) -> Speech:
         """Short examples are cheap, so most of the practice at 15, 50 and 16 is on these."""
@@ -189,7 +202,7 @@ class Examples:
     def two_sentences(self, random: Generator) -> Speech:
         """A pause is not the end: what follows a code may take it back."""
         first = pick([self.reply, self.synthetic_code, self.radio_talk], random)(random)
-        second = pick([self.reply, self.synthetic_code, self.radio_talk, self.real_talk], random)(
+        second = pick([self.reply, self.synthetic_code, self.radio_talk, self._talk], random)(
             random
         )
         if len(first.samples) + len(second.samples) > LONGEST:
@@ -199,7 +212,7 @@ class Examples:
 
     def garble(self, random: Generator) -> Speech:
         """Encrypted or broken frames, which must not be written as the likeliest sentence."""
-        samples = pick([self.reply, self.real_talk], random)(random).samples[: 2 * RATE_HZ]
+        samples = pick([self.reply, self._talk], random)(random).samples[: 2 * RATE_HZ]
         frames = np.array_split(samples, max(len(samples) // (pick([2, 4], random) * FRAME), 1))
         shuffled = np.concatenate([frames[at] for at in random.permutation(len(frames))])
         return Speech(shuffled, [Span(LOST, 0, len(shuffled))])

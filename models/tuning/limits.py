@@ -17,7 +17,7 @@ from lines import TEENS, TENS, pick
 from network import OPENING, Network
 from numpy.random import Generator
 from scipy.signal import resample_poly
-from trade_off import Odds, Trial, report
+from trade_off import Odds, Trial, report, shipped
 
 from examples import Example, Examples, words_of
 
@@ -25,8 +25,8 @@ CLIPS_A_FILE = 500
 # Nearly all doubt is about 50 and 16, and on hard paths, so that is where the clips are spent.
 NUMBERS = ["fifteen"] * 3 + ["fifty"] * 8 + ["sixteen"] * 6 + ["thirteen", "other", "other"]
 PATHS = channel.GOOD_PATHS + channel.HARD_PATHS * 2
-# As in asr/src/verify.rs: in doubt, the speech is heard again at this length, in percent.
-SECOND_VIEW = 109
+# In doubt, the speech is heard again at this length, in percent.
+SECOND_VIEW = round(100 * shipped("second_views")[0])
 WORTH_ASKING = 2.5
 
 

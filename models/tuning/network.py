@@ -1,5 +1,6 @@
 """Whisper in PyTorch: frozen weights from a ggml file, and an adapter that learns."""
 
+import copy
 import re
 import struct
 from pathlib import Path
@@ -79,8 +80,15 @@ class Network:
                 adapter[f"{name}.up"] = torch.zeros(len(weight), rank)
         return {name: weight.requires_grad_() for name, weight in adapter.items()}
 
-    def save(self, file: Path) -> None:
-        save_file({name: weight.detach().half() for name, weight in self.adapter.items()}, file)
+    def copy(self) -> "Network":
+        """One that stays as this is now."""
+        other = copy.copy(self)
+        other.adapter = {name: weight.detach().clone() for name, weight in self.adapter.items()}
+        return other
+
+    def save(self, file: Path, notes: dict[str, str] | None = None) -> None:
+        halves = {name: weight.detach().half() for name, weight in self.adapter.items()}
+        save_file(halves, file, notes)
 
     def load(self, file: Path) -> None:
         for name, weight in load_file(file).items():

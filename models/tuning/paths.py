@@ -2,6 +2,7 @@
 
 import io
 import subprocess
+from collections.abc import Callable
 from typing import NamedTuple
 
 import noises
@@ -32,12 +33,16 @@ GENTLE, USUAL, HARSH = Route(0.55, 0.35), Route(0.28, 0.72), Route(0.2, 1)
 
 
 def transmit(
-    speech: Samples, random: Generator, babble: Samples, lost: range | None, route: Route
+    speech: Samples,
+    random: Generator,
+    babble: Callable[[], Samples],
+    lost: range | None,
+    route: Route,
 ) -> Samples:
-    """`babble` is other people's talk. The samples in `lost` are replaced by a tone or a fault."""
+    """`babble` makes other people's talk. A tone or a fault replaces the samples in `lost`."""
     # Resampling moves pitch and formants together, as another speaker's would be.
     stretch = int(np.clip(random.normal(40, 2.6), 34, 47))
-    audio = _in_room(resample_poly(speech, stretch, 40), random)
+    audio = in_room(resample_poly(speech, stretch, 40), random)
     band = pick(BANDS, random)
     audio = sosfilt(band, coloured(audio, random.uniform(0, 5), random))
     audio *= np.exp(noises.wander(len(audio), 3, random) * random.uniform(0, 0.25)) / rms(audio)
@@ -51,14 +56,14 @@ def transmit(
     is_hard = random.random() < (0.1 if is_digital else route.hard)
     noise = noises.background(len(audio), random)
     if random.random() < 0.06:
-        noise = np.resize(babble, len(audio))
+        noise = np.resize(babble(), len(audio))
     noise = sosfilt(band, noise)
     down_db = random.uniform(5, 14) if is_hard else random.uniform(14, 38 if is_digital else 30)
     audio = audio + noise / rms(noise) * 10 ** (-down_db / 20)
     if random.random() < 0.35:
         audio = sosfilt(band, np.tanh(audio / random.uniform(0.7, 3)))
     if is_digital:
-        audio = _vocoded(audio, random)
+        audio = vocoded(audio, random)
     if lost:
         start, end = (before + at * stretch // 40 for at in (lost.start, lost.stop))
         # Silence in place of a word can be told from a pause only where there is noise to lose.
@@ -89,7 +94,7 @@ def _samples(least_s: float, most_s: float, random: Generator) -> int:
     return int(RATE_HZ * random.uniform(least_s, most_s))
 
 
-def _in_room(speech: Samples, random: Generator) -> Samples:
+def in_room(speech: Samples, random: Generator) -> Samples:
     if random.random() > 0.2:
         return speech
     decay = np.exp(-np.arange(RATE_HZ // 4) / _samples(0.01, 0.06, random))
@@ -99,7 +104,7 @@ def _in_room(speech: Samples, random: Generator) -> Samples:
     return heard
 
 
-def _vocoded(audio: Samples, random: Generator) -> Samples:
+def vocoded(audio: Samples, random: Generator) -> Samples:
     """Codec 2 stands in for the licensed vocoders of P25, DMR and NXDN."""
     bits = pick(["3200", "3200", "3200", "3200", "2400", "2400", "1600"], random)
     pcm = (audio / np.abs(audio).max() * 22000).astype("<i2").tobytes() + bytes(640)

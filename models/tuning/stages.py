@@ -59,3 +59,13 @@ STAGES = [
         decay=1.5,
     ),
 ]
+
+# About half is the centre's own clips. `own_` kinds are synthetic, down an imitation of its path.
+CENTRE = {"review": 46, "own_line": 16, "own_run": 13}
+CENTRE |= {"rival_run": 9, "synthetic_code": 3, "reply": 3, "radio_talk": 7}
+CENTRE |= {"two_sentences": 1.3, "garble": 0.7, "nothing": 1}
+
+
+def centre_stage(minutes: int) -> Stage:
+    """For that much reviewed audio, which is heard about twice, within the hour allowed."""
+    return Stage("centre", min(max(minutes * 2 // 3, 8), 30), ByPart(2.5e-4, 1e-4), CENTRE)

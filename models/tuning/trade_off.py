@@ -1,5 +1,6 @@
 """What each limit on the odds would cost: false clears against true replies that alarm."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -11,9 +12,17 @@ from channel import GOOD_PATHS, HARD_PATHS
 # Of "fifteen": against everything else, and against the likeliest other teen.
 Odds = tuple[float, float]
 
-# As in asr/src/verify.rs.
-OVERWHELMING: Odds = (5.4, 6.5)
-AGREED: Odds = (4.0, 5.5)
+
+def shipped(name: str) -> list[float]:
+    """The numbers of that limit for tuned weights, from the one place where they stand."""
+    source = (Path(__file__).resolve().parents[2] / "asr/src/verify.rs").read_text()
+    line = re.search(rf"const TUNED\b.*?\n +{name}: ([^\n]*)", source, re.DOTALL)
+    if not line:
+        raise LookupError(f"TUNED in asr/src/verify.rs has no {name}")
+    return [float(number) for number in re.findall(r"-?\d+\.\d+", line[1])]
+
+
+OVERWHELMING, AGREED = shipped("overwhelming"), shipped("agreed")
 # Added to all four, to show what laxer and stricter limits would do.
 SHIFTS = np.arange(-4, 2.01, 0.25)
 
@@ -54,9 +63,9 @@ def report(trials: Sequence[Trial], figure_file: Path) -> None:
     plot.switch_backend("svg")
     plot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "code15"})
     figure, axes = plot.subplots(figsize=(7, 4), layout="constrained")
-    shipped = next(at for at, limit in enumerate(SHIFTS) if limit == 0)
+    unshifted = next(at for at, limit in enumerate(SHIFTS) if limit == 0)
     for (name, line), style in zip(alarms.items(), ("-", "--", "-.", ":"), strict=True):
-        axes.plot(false_clears, line, style, marker="o", markevery=[shipped], label=name)
+        axes.plot(false_clears, line, style, marker="o", markevery=[unshifted], label=name)
     axes.set_xscale("symlog", linthresh=1)
     axes.set_xticks([0, 1, 10, 100, 1000], ["0", "1", "10", "100", "1,000"])
     axes.set(

@@ -22,14 +22,21 @@ WARM_UP_ROUNDS = 2
 COOLING = 0.6
 
 
-def gradients(network: Network, batch: Batch) -> tuple[tuple[Tensor, ...], list[float]]:
+def gradients(
+    network: Network, batch: Batch, teacher: Network | None
+) -> tuple[tuple[Tensor, ...], list[float]]:
     """And each example's loss for a token."""
     counted = batch.weights > 0
     states = network.decode(batch.tokens, network.encode(batch.mels))[counted]
     losses = torch.zeros_like(batch.weights)
-    losses[counted] = functional.cross_entropy(
-        network.logits(states), batch.targets[counted], reduction="none"
-    )
+    logits = network.logits(states)
+    losses[counted] = functional.cross_entropy(logits, batch.targets[counted], reduction="none")
+    if teacher and (rows := batch.rehearsed).any():
+        # The limits for a clear were set on the teacher's odds, so those are what must be kept.
+        taught, places = counted & rows[:, None], counted[rows]
+        before = teacher.decode(batch.tokens[rows], teacher.encode(batch.mels[rows]))[places]
+        odds = teacher.logits(before).softmax(1)
+        losses[taught] = functional.cross_entropy(logits[taught[counted]], odds, reduction="none")
     total = (losses * batch.weights).sum()
     each = (losses.detach().sum(1) / counted.sum(1)).tolist()
     return torch.autograd.grad(total, list(network.adapter.values())), each
@@ -46,7 +53,15 @@ def optimiser_for(network: Network, stage: Stage) -> torch.optim.Optimizer:
     return torch.optim.AdamW(groups, betas=(0.9, 0.98), fused=True)
 
 
-def tune(network: Network, examples: Examples, stage: Stage, file: Path, seed: list[int]) -> None:
+def tune(
+    network: Network,
+    examples: Examples,
+    stage: Stage,
+    file: Path,
+    seed: list[int],
+    teacher: Network | None = None,
+) -> None:
+    """Rehearsals are marked against `teacher`, and every other example against its words."""
     weights, optimiser = list(network.adapter.values()), optimiser_for(network, stage)
     checkpoint, done = file.with_suffix(".checkpoint"), 0
     if checkpoint.exists():
@@ -65,7 +80,7 @@ def tune(network: Network, examples: Examples, stage: Stage, file: Path, seed: l
                 share = min(progress / WARM_UP_ROUNDS, 1, (1 - progress / stage.rounds) / COOLING)
                 for group in optimiser.param_groups:
                     group["lr"] = group["peak"] * share
-                results = list(pool.map(lambda batch: gradients(network, batch), step))
+                results = list(pool.map(lambda batch: gradients(network, batch, teacher), step))
                 for weight, *parts in zip(weights, *(found for found, _ in results), strict=True):
                     weight.grad = torch.add(*parts).contiguous()
                 torch.nn.utils.clip_grad_norm_(weights, 1)

@@ -4,4 +4,5 @@ mod accounting;
 mod check;
 mod drafts;
 mod eval;
+mod learning;
 mod models;

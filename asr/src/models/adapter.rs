@@ -16,6 +16,8 @@ const LARGEST_MB: u64 = 64;
 pub(super) struct Adapter {
     changes: HashMap<String, Change>,
     pub sha256: String,
+    /// The start of the SHA-256 of each reviewed clip that it was tuned on.
+    pub learnt_from: Vec<String>,
 }
 
 struct Change {
@@ -46,7 +48,10 @@ impl Adapter {
             ))
         });
         let changes = changes.collect::<io::Result<_>>()?;
-        Ok(Self { changes, sha256: hex::encode(Sha256::digest(bytes)) })
+        let (_, header) = SafeTensors::read_metadata(bytes).map_err(io::Error::other)?;
+        let learnt = header.metadata().iter().filter_map(|notes| notes.get("learnt_from"));
+        let learnt_from = learnt.flat_map(|all| all.split_whitespace().map(String::from)).collect();
+        Ok(Self { changes, sha256: hex::encode(Sha256::digest(bytes)), learnt_from })
     }
 
     /// Changes the stock tensor of that name. Every one but the embeddings has a change, so an
@@ -98,7 +103,7 @@ mod tests {
             change("weight.up", 2, &[1.0, -2.0]),
             change("weight.down", 1, &[1.0, 2.0, 3.0]),
         ]);
-        let adapter = Adapter { changes, sha256: String::new() };
+        let adapter = Adapter { changes, sha256: String::new(), learnt_from: Vec::new() };
         let (mut bias, mut weight) = ([10.0; 2], [10.0; 6]);
         adapter.add_to("bias", &mut bias).unwrap();
         adapter.add_to("weight", &mut weight).unwrap();

@@ -1,4 +1,5 @@
-//! The model store: a catalogue, and a cache that holds only files with the catalogue's SHA-256.
+//! The model store: a catalogue, a cache that holds only files with the catalogue's SHA-256, and a
+//! centre's own adapters.
 
 mod adapter;
 mod convert;
@@ -6,10 +7,12 @@ mod ctranslate2;
 mod fetch;
 mod fields;
 mod ggml;
+mod installed;
 pub(crate) mod mel_filters;
 
 pub use fetch::Progress;
 pub(crate) use ggml::CONTROL_TOKENS;
+pub use installed::{Installed, Staged};
 
 use adapter::Adapter;
 use fields::{Fields, invalid};
@@ -86,7 +89,37 @@ pub fn named(name: &str) -> Result<&'static Entry, ModelError> {
 }
 
 fn names() -> String {
-    catalogue().iter().map(|entry| &*entry.name).collect::<Vec<_>>().join(", ")
+    let catalogued = catalogue().iter().map(|entry| entry.name.clone());
+    catalogued.chain(Installed::all().into_iter().map(|it| it.name)).collect::<Vec<_>>().join(", ")
+}
+
+/// Whether that model has an adapter for radio speech.
+pub fn is_tuned(name_or_path: &str) -> bool {
+    name_or_path.eq_ignore_ascii_case(DEFAULT)
+        || name_or_path.ends_with(".safetensors")
+        || installed(name_or_path).is_some()
+}
+
+/// A file of the same name comes first, as it does before any that is installed later.
+fn installed(name_or_path: &str) -> Option<Installed> {
+    Installed::named(name_or_path).filter(|_| !Path::new(name_or_path).is_file())
+}
+
+/// The first step of installing an adapter. A name is never reused, because the journal holds it.
+pub fn stage(name: &str, adapter: &Path) -> io::Result<Staged> {
+    match named(name).is_ok() || Installed::named(name).is_some() {
+        true => Err(invalid("there is a model of that name already: choose another")),
+        false => Staged::new(name, adapter),
+    }
+}
+
+/// The start of the SHA-256 of each reviewed clip that an adapter was tuned on.
+pub fn learnt_from(adapter: &Path) -> Result<Vec<String>, ModelError> {
+    Ok(Adapter::open(adapter).map_err(|error| unusable(adapter, &error))?.learnt_from)
+}
+
+fn unusable(path: &Path, error: &io::Error) -> ModelError {
+    ModelError::Unusable { path: path.into(), problem: told(error) }
 }
 
 /// `CODE15_MODEL_DIR`, or `code15/models` in the user's cache folder.
@@ -129,26 +162,26 @@ pub(crate) struct Weights {
     sha256: String,
 }
 
-/// Loads a ggml file, an adapter's file, or a catalogued model, which is fetched if missing.
+/// Loads a ggml file, an adapter's file, an installed model, or a catalogued one, which is fetched
+/// if missing.
 pub(crate) fn load(
     name_or_path: &str,
     progress: &(dyn Fn(Progress) + Sync),
 ) -> Result<Weights, ModelError> {
-    let given = Path::new(name_or_path);
+    let own = installed(name_or_path);
+    let given = own.as_ref().map_or(Path::new(name_or_path), |own| &own.path);
     let fetched = |entry: &Entry| match entry.path() {
         path if path.exists() => Ok(path),
         _ => entry.fetch(progress),
     };
-    let unusable =
-        |error: io::Error| ModelError::Unusable { path: given.into(), problem: told(&error) };
-    let adapter = match named(name_or_path) {
-        Ok(entry) if entry.name == DEFAULT => Adapter::parse(RADIO_ADAPTER),
-        Ok(entry) => return Weights::read(fetched(entry)?, Some(entry), None),
-        Err(unknown) if !given.exists() => return Err(unknown),
-        Err(_) if given.extension().is_some_and(|kind| kind == "safetensors") => {
-            Adapter::open(given)
-        }
-        Err(_) => {
+    let unusable = |error: io::Error| unusable(given, &error);
+    let adapter = match (named(name_or_path), &own) {
+        (Ok(entry), _) if entry.name == DEFAULT => Adapter::parse(RADIO_ADAPTER),
+        (Ok(entry), _) => return Weights::read(fetched(entry)?, Some(entry), None),
+        (_, Some(own)) => own.open(),
+        (Err(unknown), _) if !given.exists() => return Err(unknown),
+        _ if given.extension().is_some_and(|kind| kind == "safetensors") => Adapter::open(given),
+        _ => {
             // A file with an official name must be the official file.
             let entry = catalogue().iter().find(|entry| given.ends_with(entry.file_name()));
             return Weights::read(given.into(), entry, None);
@@ -167,7 +200,9 @@ impl Weights {
     /// The name that it was opened by, without any folder, and the start of its SHA-256.
     pub fn identity(&self, name_or_path: &str) -> String {
         let file = || Path::new(name_or_path).file_stem().unwrap_or_default().to_string_lossy();
-        let name = named(name_or_path).map_or_else(|_| file(), |entry| (&entry.name).into());
+        let listed = named(name_or_path).ok().map(|entry| entry.name.clone());
+        let name = listed.or_else(|| Some(installed(name_or_path)?.name));
+        let name = name.unwrap_or_else(|| file().into());
         format!("{name}@{}", &self.sha256[..8])
     }
 

@@ -42,7 +42,7 @@ pub struct Args {
 
 pub struct Listener {
     pub roster: Roster,
-    phrasebook: Phrasebook,
+    pub phrasebook: Phrasebook,
     model: String,
     strict: bool,
     thorough: bool,
@@ -84,6 +84,18 @@ impl Listener {
 
     pub fn names(&self) -> &Names {
         self.phrasebook.names()
+    }
+
+    /// With a model that is loaded already, and as yet no roster. It is as lenient as any gateway.
+    pub fn with(recognizer: Recognizer) -> Self {
+        Self {
+            roster: Roster::default(),
+            phrasebook: Phrasebook::builtin(),
+            model: String::new(),
+            strict: false,
+            thorough: false,
+            recognizer: Some(recognizer),
+        }
     }
 
     /// Refuses a unit that no reply could come from.

@@ -15,6 +15,7 @@ use serde_json::json;
 use crate::clip_listener::{self as listener, Listener};
 use crate::terminal::report;
 use score::Scoreboard;
+pub use score::{Share, Tally};
 
 const LARGEST_MANIFEST_MB: u64 = 64;
 
@@ -40,21 +41,21 @@ pub struct Args {
 pub struct Label {
     /// Relative to the manifest.
     #[serde(skip_serializing)]
-    file: PathBuf,
+    pub file: PathBuf,
     pub asked: Option<String>,
     pub clears: Option<bool>,
     pub text: Option<String>,
     pub phrase: Option<String>,
     pub kind: Option<String>,
     pub channel: Option<String>,
-    radio_id: Option<RadioId>,
+    pub radio_id: Option<RadioId>,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut listener = Listener::open(args.listener)?;
     let mut labels = Vec::new();
     for manifest in &args.manifests {
-        labels.extend(read_manifest(manifest, &listener)?);
+        labels.extend(read_manifest(manifest, &|asked| listener.check_asked(asked))?);
     }
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} clips, {eta} left")?;
     let bar = ProgressBar::new(labels.len() as u64).with_style(style);
@@ -86,17 +87,23 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         true => outln!("{}", json!({ "summary": scores.summary() })),
         false => scores.print(),
     }
+    if args.fail_on_false_clear && !labels.iter().any(|label| label.clears == Some(false)) {
+        report("no clip has `\"clears\": false`, so false clears were not tested");
+    }
     let failed = scores.unreadable > 0 || (args.fail_on_false_clear && scores.has_false_clear());
     Ok(if failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-fn read_manifest(path: &Path, listener: &Listener) -> anyhow::Result<Vec<Label>> {
+pub fn read_manifest(
+    path: &Path,
+    check_asked: &dyn Fn(&str) -> anyhow::Result<()>,
+) -> anyhow::Result<Vec<Label>> {
     let text = read_text(path, LARGEST_MANIFEST_MB)?;
     let read_line = |line: &str| {
         let mut label: Label =
             serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(line))?;
         if let Some(asked) = &label.asked {
-            listener.check_asked(asked).context("asked")?;
+            check_asked(asked).context("asked")?;
         }
         ensure!(label.asked.is_some() || label.clears != Some(true), "`clears` needs `asked`");
         ensure!(label.asked.is_none() || label.clears.is_some(), "`asked` needs `clears`");

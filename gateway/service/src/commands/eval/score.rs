@@ -17,20 +17,20 @@ const CLASSES: [(&str, [&str; 2]); 2] =
 const CONFIDENCE: f64 = 0.95;
 
 #[derive(Clone, Copy, Default, Serialize)]
-struct Share {
-    count: usize,
-    of: usize,
+pub struct Share {
+    pub count: usize,
+    pub of: usize,
 }
 
 #[derive(Default, Serialize)]
-struct Tally {
-    clips: usize,
-    false_clears: Share,
-    true_cleared: Share,
-    code_200_heard: Share,
-    false_code_200: Share,
-    other_phrases_heard: Share,
-    word_errors: Share,
+pub struct Tally {
+    pub clips: usize,
+    pub false_clears: Share,
+    pub true_cleared: Share,
+    pub code_200_heard: Share,
+    pub false_code_200: Share,
+    pub other_phrases_heard: Share,
+    pub word_errors: Share,
 }
 
 #[derive(Default)]
@@ -123,7 +123,7 @@ impl Scoreboard {
 }
 
 impl Tally {
-    fn add(&mut self, label: &Label, finding: &Finding) {
+    pub fn add(&mut self, label: &Label, finding: &Finding) {
         let heard = |phrase: &str| finding.phrases.iter().any(|found| found == phrase);
         self.clips += 1;
         match label.clears {
@@ -180,7 +180,7 @@ impl Share {
     }
 
     /// The exact one-sided (Clopper-Pearson) bound on the true rate, by bisection.
-    fn upper_bound(self) -> Option<f64> {
+    pub fn upper_bound(self) -> Option<f64> {
         let (count, of) = (self.count, self.of as f64);
         let chance_of_so_few = |rate: f64| {
             let mut log_term = of * (1.0 - rate).ln();
