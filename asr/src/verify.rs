@@ -1,7 +1,7 @@
 //! How much evidence each claim needs. `models/radio.md` says how these limits were set.
 
 use crate::transcript::{Evidence, Piece, Transcript};
-use code15_phrasebook::{Claim, ClaimKind, Support};
+use code15_phrasebook::{CHECK_REPLY, CODE_15, Claim, ClaimKind, Support};
 
 /// All in natural logarithms.
 pub(crate) struct Limits {
@@ -66,6 +66,9 @@ pub(crate) const STOCK: Limits = Limits {
     ..TUNED
 };
 
+/// Of whatever follows the short number of a safe code, be it the end of the speech. "Code four"
+/// is the start of "code four oh" and "code four one", which differ from it only there.
+const UNCONTINUED: f32 = 3.0;
 /// Words less likely than this, for each token, are guesses.
 const GUESSED: f32 = -1.2;
 /// An alarm this likely needs no second opinion.
@@ -130,7 +133,7 @@ impl Witness<'_> {
     fn is_proved(&self, claim: &Claim) -> bool {
         let limits = self.limits;
         let mut views = vec![self.number(claim)];
-        views.extend(self.second_opinions(claim));
+        views.extend(self.second_opinions(claim).map(|view| against_rivals(claim, view)));
         let needed = if views.len() > 1 { self.agreed(claim) } else { &limits.overwhelming };
         let all = &self.transcript.pieces;
         let (so_far, rest) = all.split_at(self.transcript.places_of(&claim.bytes).end);
@@ -142,7 +145,10 @@ impl Witness<'_> {
         // Words after it that were only guessed at could have been anything.
         let after = Evidence::of(rest.iter().map(|piece| piece.evidence));
         tracing::trace!(around.denial_odds, after.log_probability, after.odds);
+        let next = Evidence::of(rest.iter().take(next_word + 1).map(|piece| piece.evidence));
+        let may_go_on = is_safe_code(claim) && self.evidence(claim).teen_odds.is_infinite();
         views.iter().all(|view| needed.are_met_by(view))
+            && (!may_go_on || next.odds >= UNCONTINUED)
             && self.evidence(claim).odds >= limits.word_odds
             && around.denial_odds >= limits.denial_odds
             && ends.all(|end| end.evidence.odds >= limits.word_odds)
@@ -167,10 +173,13 @@ impl Witness<'_> {
         }
     }
 
-    /// Of its numbers alone. With none, the odds are infinite.
+    /// Of its numbers alone. With none, the odds are infinite. A safe code that does not end in a
+    /// number, such as "Code Green", has every word weighed as one.
     fn number(&self, claim: &Claim) -> Evidence {
-        let numbers = self.pieces(claim).iter().filter(|piece| piece.is_number());
-        Evidence::of(numbers.map(|piece| piece.evidence))
+        let pieces = self.pieces(claim);
+        let is_of_words = is_safe_code(claim) && !pieces.last().is_some_and(Piece::is_number);
+        let numbers = pieces.iter().filter(|piece| is_of_words || piece.is_number());
+        against_rivals(claim, Evidence::of(numbers.map(|piece| piece.evidence)))
     }
 
     fn second_opinions(&self, claim: &Claim) -> impl Iterator<Item = Evidence> {
@@ -186,6 +195,19 @@ impl Witness<'_> {
     }
 }
 
+/// Whatever its words are at this centre.
+fn is_safe_code(claim: &Claim) -> bool {
+    [CODE_15, CHECK_REPLY].contains(&claim.name.as_str())
+}
+
+/// The odds that 15 needs against the other teens, any other code needs against all other numbers.
+fn against_rivals(claim: &Claim, evidence: Evidence) -> Evidence {
+    match is_safe_code(claim) && evidence.teen_odds.is_infinite() {
+        true => Evidence { teen_odds: evidence.number_odds, ..evidence },
+        false => evidence,
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -193,7 +215,7 @@ mod tests {
 
     /// Whether the Code 15 in `text` holds, with these odds for "fifteen" in each view.
     fn holds(text: &str, views: &[f32]) -> bool {
-        let with = |odds| Evidence { odds, number_odds: odds, ..Evidence::NONE };
+        let with = |odds| Evidence { odds, number_odds: odds, teen_odds: 9.0, ..Evidence::NONE };
         let piece = |word| Piece {
             text: format!(" {word}"),
             stretch: 0..0,
@@ -206,6 +228,33 @@ mod tests {
         let code = claims.iter().find(|claim| claim.kind == ClaimKind::Proof).unwrap();
         let second_opinions = views[1..].iter().map(|&odds| (code, with(odds))).collect();
         Witness { transcript, claims, limits: &TUNED, second_opinions }.support(code).verified
+    }
+
+    #[test]
+    fn a_centres_own_code_must_beat_every_other_number_and_a_further_digit() {
+        let mut phrasebook = Phrasebook::builtin();
+        phrasebook.extend("check = { safe = ['Code 4', 'Code Green'], replies = '10-4' }").unwrap();
+        let roster = Roster::from_csv(b"unit\nMedic 4").unwrap();
+        // The odds of the code's last word against everything and against numbers, then of the end.
+        let holds = |text: &str, odds, number_odds, end_odds| {
+            let (head, last) = text.split_at(text.find(' ').unwrap());
+            let piece = |text: &str, evidence| Piece { text: text.into(), stretch: 0..0, evidence };
+            let pieces = vec![
+                piece(head, Evidence::NONE),
+                piece(last, Evidence { odds, number_odds, ..Evidence::NONE }),
+                piece("", Evidence { odds: end_odds, ..Evidence::NONE }),
+            ];
+            let transcript = &Transcript { pieces, is_incomplete: false };
+            let claims = &phrasebook.read(text, &roster).claims().to_vec();
+            let witness = Witness { transcript, claims, limits: &TUNED, second_opinions: vec![] };
+            witness.support(&claims[0]).verified
+        };
+        for code in ["code four", "ten four"] {
+            assert!(holds(code, 6.0, 7.0, 4.0));
+            assert!(!holds(code, 6.0, 6.0, 4.0) && !holds(code, 6.0, 7.0, 2.2));
+        }
+        assert!(holds("code green", 6.0, f32::INFINITY, 4.0));
+        assert!(!holds("code green", 3.0, f32::INFINITY, 4.0));
     }
 
     #[test]
