@@ -31,7 +31,7 @@ impl Watch {
             None if before == self.quiet_state(&message.command) => why_not(&message.command),
             _ => None,
         };
-        Ok(Taken { no_effect })
+        Ok(Taken { no_effect: no_effect.map(|why: String| self.names().reword(&why)) })
     }
 
     /// What a message of this kind can change with no event to show for it.

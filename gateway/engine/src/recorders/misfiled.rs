@@ -4,8 +4,8 @@
 //! in one piece with the question. Taken as the dispatcher's, a wrong reply would pass unnoticed.
 
 use code15_phrasebook::{
-    CODE_15, Claim, ClaimKind, Heard, Phrasebook, RadioId, Role, Roster, Speaker, Support,
-    UNIT_CONTACT, plain_words,
+    CHECK_REPLY, CODE_15, Claim, ClaimKind, Heard, Phrasebook, RadioId, Role, Roster, Speaker,
+    Support, UNIT_CONTACT, plain_words,
 };
 
 use super::copies::is_alarm;
@@ -57,7 +57,10 @@ impl Reader<'_> {
 
     /// Whether it reads as a question and then a crew's Code 15, which cannot be verified together.
     pub fn ends_in_code_15(&self, heard: &Heard) -> bool {
-        let has_code = |it| self.phrasebook.read(it, self.roster).taken_as_verified().has(CODE_15);
+        let has_code = |text| {
+            let form = self.phrasebook.read(text, self.roster).taken_as_verified();
+            form.has(CODE_15) || form.has(CHECK_REPLY)
+        };
         matches!(self.around_questions(heard.transcript())[..], [_, .., last] if self.is_crews(last) && has_code(last))
     }
 

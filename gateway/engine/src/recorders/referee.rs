@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use code15_phrasebook::{CODE_15, Heard, Phrasebook, Speaker, UNIT_CONTACT};
+use code15_phrasebook::{CHECK_REPLY, CODE_15, Heard, Phrasebook, Speaker, UNIT_CONTACT};
 use code15_watch::{Event, Radio, Transmission, Watch, What};
 use jiff::{SignedDuration, Timestamp};
 
 use super::copies::{Copies, Ruling, Standing, is_alarm};
 use super::misfiled::{Part, Reader};
-use super::sequels::{Findings, Sequels, Spoilt};
+use super::sequels::{Circumstances, Findings, Sequels, Spoilt};
 use crate::speech::Label;
 
 const JUST_AFTER: SignedDuration = SignedDuration::from_millis(1);
@@ -73,8 +73,11 @@ impl Referee {
             is_in_doubt |= provenance.is_partly_named && heard.named().is_empty();
         }
         let reader = Reader { phrasebook: &self.phrasebook, roster: watch.roster() };
+        let may_be_reply = heard.has(CHECK_REPLY)
+            && (watch.is_urgent(&label.channel, label.radio_id.as_ref())
+                || self.sequels.follows_question(&label, watch.settings().reply_window));
         let Findings { released, mut spoilt } =
-            self.sequels.hear(label, heard, is_in_doubt, &reader);
+            self.sequels.hear(label, heard, Circumstances { is_in_doubt, may_be_reply }, &reader);
         spoilt.retain(|it| !self.copies.run_on(&it.transmission.id, &it.by_itself, &it.together));
         self.spoilt.append(&mut spoilt);
         for (label, heard) in released {
@@ -92,7 +95,8 @@ impl Referee {
     pub fn take_corrections(&mut self) -> Vec<Radio> {
         let correction = |Spoilt { mut transmission, by_itself: first, together }| {
             transmission.started += JUST_AFTER;
-            Radio::Reheard { transmission, first, thorough: together.taking_back(CODE_15) }
+            let proof = if first.has(CHECK_REPLY) { CHECK_REPLY } else { CODE_15 };
+            Radio::Reheard { transmission, first, thorough: together.taking_back(proof) }
         };
         self.spoilt.drain(..).map(correction).collect()
     }

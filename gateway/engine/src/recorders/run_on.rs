@@ -3,9 +3,7 @@
 //! A recorder may file the end of a reply under any radio, so an ID alone never shows that another
 //! speaker has begun. The words must show it too.
 
-use code15_phrasebook::{
-    CODE_15, ClaimKind, Heard, RadioId, Role, Speaker, UNIT_CONTACT, plain_words,
-};
+use code15_phrasebook::{ClaimKind, Heard, RadioId, Role, Speaker, UNIT_CONTACT, plain_words};
 
 use super::copies::is_alarm;
 use super::misfiled::Reader;
@@ -53,7 +51,7 @@ impl Reader<'_> {
         }
         let together = self.phrasebook.read(&text, self.roster).taken_as_verified();
         let has_alarm = is_alarm(&together) || run[1..].iter().any(|tail| is_alarm(tail));
-        let holds = together.proof(CODE_15, code.radio_id.as_ref(), self.roster).is_some()
+        let holds = together.proof_as_reply(code.radio_id.as_ref(), self.roster).is_some()
             && run[1..].iter().all(|tail| self.is_made_out(tail));
         if is_open && !has_alarm {
             Outcome::Open
@@ -120,7 +118,7 @@ impl Reader<'_> {
 
 #[cfg(test)]
 mod tests {
-    use code15_phrasebook::{CODE_200, Phrasebook, Roster};
+    use code15_phrasebook::{CODE_15, CODE_200, Phrasebook, Roster};
 
     use super::*;
 

@@ -43,6 +43,13 @@ pub struct Findings {
     pub spoilt: Vec<Spoilt>,
 }
 
+pub struct Circumstances {
+    /// The speech may prove nothing, whatever its words.
+    pub is_in_doubt: bool,
+    /// An answer such as "10-4" may stand for the code here. Elsewhere it is routine traffic.
+    pub may_be_reply: bool,
+}
+
 struct Piece {
     label: Label,
     heard: Option<Heard>,
@@ -63,12 +70,11 @@ impl Sequels {
         }
     }
 
-    /// `is_in_doubt` is for speech that may prove nothing, whatever its words.
     pub fn hear(
         &mut self,
         label: Label,
         heard: Heard,
-        is_in_doubt: bool,
+        Circumstances { is_in_doubt, may_be_reply }: Circumstances,
         reader: &Reader,
     ) -> Findings {
         let mut findings = Findings::default();
@@ -77,7 +83,7 @@ impl Sequels {
             findings.released.push((label, judged));
             return findings;
         };
-        let code = code_15_in(&label, &judged, reader);
+        let code = code_15_in(&label, &judged, may_be_reply, reader);
         let is_held = code.is_some();
         let passed = (!is_held).then(|| (label.clone(), judged));
         self.0[new] = Piece { label, heard: Some(heard), code, is_held };
@@ -174,11 +180,13 @@ impl Sequels {
 }
 
 /// The Code 15 that it proves, as a whole or in a reply that was heard by itself.
-fn code_15_in(label: &Label, heard: &Heard, reader: &Reader) -> Option<Code15> {
+fn code_15_in(label: &Label, heard: &Heard, may_be_reply: bool, reader: &Reader) -> Option<Code15> {
     let reply = label.provenance.as_ref()?.reply.as_ref();
     let role = label.radio_id.as_ref().and_then(|id| Some(reader.roster.by_radio(id)?.role));
     let is_askers = reply.is_some() && role == Some(Role::Dispatch);
     let (said, radio_id) = (reply.unwrap_or(heard), label.radio_id.clone().filter(|_| !is_askers));
-    let unit = said.proof(CODE_15, radio_id.as_ref(), reader.roster)?.unit().to_owned();
+    let proof = said.proof_as_reply(radio_id.as_ref(), reader.roster)?;
+    let counts = proof.phrase() == CODE_15 || may_be_reply || reply.is_some();
+    let unit = counts.then(|| proof.unit().to_owned())?;
     Some(Code15 { unit, radio_id, transcript: said.transcript().into() })
 }

@@ -7,7 +7,7 @@ use code15_phrasebook::{
 use jiff::{SignedDuration, Timestamp};
 
 use super::codes::Voice;
-use super::speech::LEAVING;
+use super::speech::{LEAVING, PROMPT_REPLY};
 use super::{Moment, Speech};
 use crate::Watch;
 use crate::alerts::{Evidence, Raise};
@@ -97,9 +97,14 @@ impl Watch {
     ) {
         let mut named = named_in(heard, before);
         if named.contains(&CHECK_REPLY) && !named.contains(&CODE_15) {
-            let is_it = |it: &&Speech| Some(&it.transmission.id) == evidence.transmission.as_ref();
-            let first = self.recent.values().rfind(is_it);
-            named.extend(first.map(|first| self.stood_for(CHECK_REPLY, first)));
+            // The answer that cleared may have been another site's copy of this transmission.
+            let at = evidence.time;
+            let mut lately =
+                self.recent.range(Moment::start_of(at - PROMPT_REPLY)..Moment::end_of(at));
+            let is_it = |it: &Speech| {
+                self.has_cleared_by_answer(it) && self.crew_speaking(it) == voice.crew
+            };
+            named.extend(lately.any(is_it).then_some(CODE_15));
         }
         self.withdraw(&named, voice, evidence, is_alarm(heard));
     }
