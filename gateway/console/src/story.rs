@@ -4,6 +4,7 @@ use code15_watch::EventType;
 use jiff::Timestamp;
 use serde::Serialize;
 
+use super::names::own;
 use super::wording::{Label, Tone, capitalised, in_words, span, verdict_label};
 
 #[derive(Serialize)]
@@ -73,7 +74,8 @@ impl Stored {
                 let late = self.number("late_seconds").filter(|late| *late >= 1.0);
                 let late = late.map(|late| format!(", {} after it fell due", span(late as i64)));
                 plain(format!(
-                    "asked Unit Contact, attempt {attempt}{}{by}",
+                    "{}, attempt {attempt}{}{by}",
+                    own("asked Unit Contact"),
                     late.unwrap_or_default()
                 ))
             }
@@ -81,7 +83,7 @@ impl Stored {
                 (format!("attempt {attempt} was not made"), Tone::Caution)
             }
             Some(EventType::CheckMissed) => {
-                (format!("no Code 15 to attempt {attempt}"), Tone::Caution)
+                (format!("{} to attempt {attempt}", own("no Code 15")), Tone::Caution)
             }
             Some(EventType::CheckConfirmed) => {
                 let how = match field("how") {
@@ -89,7 +91,7 @@ impl Stored {
                     "mdt" => "by MDT".into(),
                     how => format!("by {how}"),
                 };
-                (format!("safe, Code 15 {how}{by}"), Tone::Safe)
+                (format!("{} {how}{by}", own("safe, Code 15")), Tone::Safe)
             }
             Some(EventType::CheckCancelled) if field("reason") == "withdrawn" => {
                 plain(format!("extra check cancelled{by}"))

@@ -7,6 +7,8 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use serde::Serialize;
 
+use crate::names::own;
+
 /// How much attention something needs. Each is a CSS class.
 #[derive(Clone, Copy, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -27,7 +29,7 @@ impl std::fmt::Display for Tone {
 
 #[derive(Clone, Serialize)]
 pub struct Label {
-    pub text: &'static str,
+    pub text: String,
     pub tone: Tone,
 }
 
@@ -39,7 +41,7 @@ pub fn verdict_label(verdict: Option<&str>, reason: Option<&str>) -> Option<Labe
         ("code_200", _) => ("! Code 200", Tone::Danger),
         _ => ("Not a reply", Tone::Plain),
     };
-    Some(Label { text, tone })
+    Some(Label { text: own(text), tone })
 }
 
 /// A process serves one centre, so this is set once.

@@ -106,9 +106,9 @@ fn try_one(
     let mut story = vec![format!("Read as {used}")];
     story.extend(message.time_in(zone).map(|time| format!("It happened at {}", local(time))));
     story.extend(taken.no_effect.iter().map(|why| format!("No effect: {why}")));
-    story.extend(
-        events.iter().map(|event| format!("{}: {}", event.event_type().name(), event.summary())),
-    );
+    story.extend(events.iter().map(|event| {
+        format!("{}: {}", event.event_type().name(), event.summary_in(watch.names()))
+    }));
     let unit =
         ours["unit"].as_str().map(String::from).or(ours["unit"].as_u64().map(|it| it.to_string()));
     if let Some(view) = unit.as_deref().and_then(|unit| watch.unit(unit)) {

@@ -34,10 +34,11 @@ pub struct Player {
 }
 
 impl Player {
-    pub fn new(config: &Config, screen: Screen) -> anyhow::Result<Self> {
+    pub fn new(config: &Config, mut screen: Screen) -> anyhow::Result<Self> {
         let (settings, time) = (config.engine_settings()?, Arc::new(VirtualTime::default()));
         let (watch, phrasebook) = settings.open_watch()?;
         let engine = Engine::for_replay(&settings, (watch, phrasebook.clone()), time.clone());
+        screen.names = phrasebook.names().clone();
         let audio = HashMap::new();
         Ok(Self {
             settings,

@@ -5,6 +5,7 @@ use std::io::IsTerminal;
 use ::console::{Style, Term, style};
 use code15_cad::Published;
 use code15_engine::printable;
+use code15_phrasebook::Names;
 use code15_watch::{Event, What};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use jiff::Timestamp;
@@ -22,6 +23,7 @@ pub struct Screen {
     timeline: Option<Timeline>,
     pub progress: ProgressBar,
     pub errors: usize,
+    pub names: Names,
 }
 
 /// How times are shown.
@@ -41,7 +43,7 @@ impl Screen {
     pub fn new(times: Option<Times>) -> Self {
         let timeline =
             times.map(|times| Timeline { times, transmissions: 0, confirmed: 0, alerts: 0 });
-        Self { timeline, progress: ProgressBar::hidden(), errors: 0 }
+        Self { timeline, progress: ProgressBar::hidden(), errors: 0, names: Names::default() }
     }
 
     /// Shows a bar on standard error, if that is a terminal.
@@ -54,7 +56,7 @@ impl Screen {
 
     pub fn show(&mut self, event: &Event, published: &Published) {
         let mut write = || match &mut self.timeline {
-            Some(timeline) => timeline.show(event, &published.kind),
+            Some(timeline) => timeline.show(event, &published.kind, &self.names),
             None => outln!("{}", published.json),
         };
         if !self.progress.is_hidden() && std::io::stdout().is_terminal() {
@@ -82,7 +84,7 @@ impl Screen {
 }
 
 impl Timeline {
-    fn show(&mut self, event: &Event, kind: &str) {
+    fn show(&mut self, event: &Event, kind: &str, names: &Names) {
         self.transmissions += usize::from(kind == "transmission.heard");
         self.confirmed += usize::from(kind == "check.confirmed");
         self.alerts += usize::from(kind == "alert.raised");
@@ -100,7 +102,7 @@ impl Timeline {
         let subject =
             printable(event.subject.as_deref().or(event.incident.as_deref()).unwrap_or_default());
         let (time, label) = (style(self.time(event.time)).dim(), colour.apply_to(label));
-        let text = colour.apply_to(wrapped(&event.summary(), TEXT_COLUMN));
+        let text = colour.apply_to(wrapped(&event.summary_in(names), TEXT_COLUMN));
         outln!("{time}  {subject:<SUBJECT_WIDTH$}  {label:<LABEL_WIDTH$}  {text}");
         if let What::AlertRaised(alert) = &event.what {
             for (number, action) in (1..).zip(&alert.actions) {
