@@ -1,6 +1,7 @@
 //! The procedures, replayed from the scenarios in `audio-fixtures/scenarios/`.
 
 mod expectation;
+mod own_words;
 mod spoken;
 
 use std::fs;
@@ -70,7 +71,7 @@ fn a_profile_that_is_off_does_nothing() {
 fn the_docs_list_every_scenario() {
     let pages = ["docs/safety-checks.md", "docs/profiles.md"];
     let docs = pages.map(|page| fs::read_to_string(repository(page)).unwrap()).concat();
-    for folder in PROFILES.into_iter().chain(["safety-checks"]) {
+    for folder in PROFILES.into_iter().chain(["safety-checks", "status-check"]) {
         for scenario in scenarios(folder) {
             let link = format!("scenarios/{folder}/{}", scenario.file_name().unwrap().display());
             assert!(docs.contains(&link), "no row of the docs links to {link}");

@@ -9,6 +9,7 @@ mod code_9_bravo;
 mod contractions;
 mod distress_words;
 mod files;
+mod own_words;
 mod punctuation;
 mod speakers;
 mod stumbles;

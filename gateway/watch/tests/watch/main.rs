@@ -10,6 +10,7 @@ mod debts;
 mod doubts;
 mod messages;
 mod migration;
+mod own_words;
 mod phrases;
 mod profiles;
 mod properties;
