@@ -34,7 +34,7 @@ impl Desk {
         self.client.get(format!("{}{path}", self.url))
     }
 
-    fn post(&self, path: &str) -> RequestBuilder {
+    pub fn post(&self, path: &str) -> RequestBuilder {
         self.client.post(format!("{}{path}", self.url))
     }
 
@@ -42,7 +42,7 @@ impl Desk {
         self.get(path).send().unwrap().text().unwrap()
     }
 
-    fn csrf(&self) -> String {
+    pub fn csrf(&self) -> String {
         let page = self.text("/password");
         page.split_once("name=\"csrf\" value=\"").map_or("", |(_, rest)| &rest[..64]).into()
     }

@@ -4,6 +4,7 @@ mod access;
 mod commands;
 mod read_back;
 mod reports;
+mod roster;
 mod upgrade;
 
 use std::io::Write;
@@ -57,4 +58,9 @@ fn the_board_in_chromium() {
 #[test]
 fn listening_and_reviewing_in_chromium() {
     in_chromium("desk.test.js");
+}
+
+#[test]
+fn a_drill_in_chromium() {
+    in_chromium("drill.test.js");
 }

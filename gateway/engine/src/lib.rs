@@ -30,7 +30,7 @@ mod unsaved;
 pub mod workers;
 
 pub use counts::{Counts, VERDICT_BUCKETS_SECONDS};
-pub use driver::{Engine, Idempotency, Receipt};
+pub use driver::{Engine, Idempotency, Receipt, WATCH_PREFIX};
 pub use faults::Fault;
 pub use interval::interval;
 pub use live::{
@@ -42,7 +42,7 @@ pub use part::{Part, PartKind};
 pub use radios::{ChannelStatus, Radios, Report, emergency};
 pub use rules::{Rules, is_profile_file};
 pub use saved::{LastRun, Saved};
-pub use settings::{RecognitionSettings, Settings};
+pub use settings::{RecognitionSettings, Settings, log_remarks};
 pub use speech::{Label, Provenance, Speech};
 pub use text::{printable, read_text};
 pub use time::{Boot, TimeSource, VirtualTime};

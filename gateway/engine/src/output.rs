@@ -44,6 +44,8 @@ pub struct Order {
     /// Without them, the audio is in the store.
     pub samples: Option<Arc<Vec<f32>>>,
     pub roster: Arc<Roster>,
+    /// In place of the centre's own, for a drill.
+    pub phrasebook: Option<Arc<Phrasebook>>,
     /// If this pass fails, no other follows.
     pub is_last_try: bool,
     pub(crate) samples_to_skip: usize,
@@ -77,6 +79,7 @@ impl Order {
         phrasebook: &Phrasebook,
     ) -> anyhow::Result<Heard> {
         let samples = self.part_of(samples);
+        let phrasebook = self.phrasebook.as_deref().unwrap_or(phrasebook);
         Ok(match self.stage {
             Stage::Verdict => recognizer.hear(samples, phrasebook, &self.roster)?,
             Stage::Record => recognizer.hear_thoroughly(samples, phrasebook, &self.roster)?,

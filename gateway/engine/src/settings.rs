@@ -12,6 +12,7 @@ use serde::Deserialize;
 use crate::interval::interval;
 use crate::recorders::Talkgroup;
 use crate::rules::Rules;
+use crate::text::printable;
 
 #[derive(Clone)]
 pub struct Settings {
@@ -31,9 +32,7 @@ impl Settings {
     /// The watch that they describe, and the phrases that it listens for.
     pub fn open_watch(&self) -> anyhow::Result<(Watch, Arc<Phrasebook>)> {
         let roster = self.roster.as_ref().map(Roster::open).transpose()?.unwrap_or_default();
-        for warning in roster.warnings() {
-            tracing::warn!("roster: {warning}");
-        }
+        log_remarks(&roster);
         let (profiles, phrasebook) = self.rules.open()?;
         let phrasebook = Arc::new(phrasebook);
         let mut watch =
@@ -42,6 +41,12 @@ impl Settings {
         watch.set_settle_by_read_back(self.settle_by_read_back);
         Ok((watch, phrasebook))
     }
+}
+
+/// Logs what a person should know of how a roster was read.
+pub fn log_remarks(roster: &Roster) {
+    roster.notes().iter().for_each(|note| tracing::info!("roster: {}", printable(note)));
+    roster.warnings().iter().for_each(|it| tracing::warn!("roster: {}", printable(it)));
 }
 
 #[derive(Clone, Deserialize)]

@@ -125,7 +125,7 @@ impl Config {
     }
 
     /// An error reads on from the file's name. It never quotes a line, which may hold a secret.
-    fn parse(text: &str) -> Result<Self, String> {
+    pub fn parse(text: &str) -> Result<Self, String> {
         let mistake = |offset: Option<usize>, key: &str, problem: &str| {
             let before = &text.as_bytes()[..offset.unwrap_or(0).min(text.len())];
             let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count();

@@ -9,12 +9,16 @@ mod channel_config;
 mod clip_listener;
 mod commands;
 mod config;
+mod control;
 mod device;
+mod drill;
 mod flags;
 mod live;
 mod model_loading;
 mod outbox;
+mod password;
 mod processor;
+mod roster_file;
 mod service;
 mod systemd;
 
@@ -22,6 +26,7 @@ use std::io::IsTerminal;
 use std::process::ExitCode;
 
 use clap::Parser;
+use code15_phrasebook::WORKBOOK_THREAD;
 use tracing_appender::non_blocking::{NonBlockingBuilder, WorkerGuard};
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::fmt::writer::BoxMakeWriter;
@@ -50,7 +55,8 @@ fn main() -> ExitCode {
 fn end_process_on_panic() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !code15_asr::audio::is_panic_contained() {
+        let is_reading_a_workbook = std::thread::current().name() == Some(WORKBOOK_THREAD);
+        if !code15_asr::audio::is_panic_contained() && !is_reading_a_workbook {
             report(panic);
             std::process::abort();
         }

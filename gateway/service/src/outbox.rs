@@ -1,7 +1,8 @@
 //! Joins each webhook, and NATS, to the journal, which is their outbox.
 
-use std::sync::Arc;
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use code15_cad::{Endpoint, Nats, Outbox, Progress, Published, deliver};
@@ -20,13 +21,15 @@ pub struct Outboxes(Vec<Cursor>);
 
 /// One destination's place in the journal.
 #[derive(Clone)]
-struct Cursor {
+pub struct Cursor {
     /// What its fault is called.
     part: Part,
     key: String,
     gateway: Gateway,
     delivered_seq: Arc<AtomicU64>,
     is_failing: Arc<AtomicBool>,
+    refused: Arc<Mutex<VecDeque<u64>>>,
+    pub takes_drill_alerts: bool,
 }
 
 impl Outboxes {
@@ -38,7 +41,7 @@ impl Outboxes {
         saved: &Saved,
     ) -> Self {
         let mut cursors = Vec::new();
-        let mut open = |id: &str, part: Part| {
+        let mut open = |id: &str, part: Part, takes_drill_alerts| {
             let key = format!("{KEY_PREFIX}{id}");
             let progress = saved
                 .get(&key)
@@ -48,6 +51,8 @@ impl Outboxes {
                 key,
                 gateway: gateway.clone(),
                 delivered_seq: Arc::default(),
+                refused: Arc::default(),
+                takes_drill_alerts,
                 // The last run may have left a fault, for the first success to clear.
                 is_failing: Arc::new(AtomicBool::new(true)),
             };
@@ -57,14 +62,22 @@ impl Outboxes {
         };
         for endpoint in endpoints {
             let id = format!("webhook/{}", endpoint.id());
-            let (cursor, progress) = open(&id, Part::named(PartKind::Webhook, endpoint.name()));
+            let (cursor, progress) = open(
+                &id,
+                Part::named(PartKind::Webhook, endpoint.name()),
+                endpoint.takes_drill_alerts(),
+            );
             tokio::spawn(deliver(endpoint, cursor, progress));
         }
         if let Some(nats) = nats {
-            let (cursor, progress) = open("nats", PartKind::Nats.into());
+            let (cursor, progress) = open("nats", PartKind::Nats.into(), nats.takes_drill_alerts());
             tokio::spawn(deliver(nats, cursor, progress));
         }
         Self(cursors)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Cursor> {
+        self.0.iter()
     }
 
     /// Each destination, and how many events it is behind.
@@ -73,6 +86,17 @@ impl Outboxes {
             let delivered = cursor.delivered_seq.load(Relaxed);
             (cursor.part.to_string(), cursor.gateway.count_after(delivered))
         })
+    }
+}
+
+impl Cursor {
+    pub fn name(&self) -> String {
+        self.part.to_string()
+    }
+
+    pub fn has_delivered(&self, seq: u64) -> bool {
+        let refused = self.refused.lock().expect("a panic ends the process");
+        self.delivered_seq.load(Relaxed) >= seq && !refused.contains(&seq)
     }
 }
 
@@ -88,6 +112,7 @@ impl Outbox for Cursor {
     }
 
     fn save(&self, progress: &Progress) {
+        self.refused.lock().expect("a panic ends the process").clone_from(&progress.refused);
         self.delivered_seq.store(progress.after, Relaxed);
         self.gateway.note(self.key.clone(), serde_json::to_string(progress).ok());
     }

@@ -1,6 +1,8 @@
 //! Starts every part of the gateway, and stops them in order.
 
 use std::net::{SocketAddr, TcpListener};
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
@@ -8,15 +10,19 @@ use axum::Router;
 use axum_server::Handle;
 use axum_server::tls_rustls::{RustlsAcceptor, RustlsConfig};
 use code15_cad::{Endpoint, Nats};
+use code15_console::Boards;
 use code15_engine::{Gateway, PartKind, keep_pool};
 use jiff::SignedDuration;
 use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::sync::Notify;
 use tokio::task::{JoinHandle, spawn_blocking};
 use tokio::time::sleep;
 
 use crate::config::{Config, Retention, Tls};
+use crate::drill::Drills;
 use crate::outbox::Outboxes;
-use crate::{api, live, systemd};
+use crate::roster_file::RosterFile;
+use crate::{api, control, live, systemd};
 
 const SIGXFSZ: i32 = 25;
 const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
@@ -35,6 +41,8 @@ pub struct Service {
     connections: Handle<SocketAddr>,
     server: JoinHandle<std::io::Result<()>>,
     stop_signals: StopSignals,
+    reload: Arc<Notify>,
+    data: PathBuf,
 }
 
 impl Service {
@@ -51,7 +59,9 @@ impl Service {
             Some(server) => Some(Nats::connect(server).await?),
             None => None,
         };
-        let settings = config.engine_settings()?;
+        let roster = config.roster.as_ref().map(|path| RosterFile::new(path, &config.data));
+        let mut settings = config.engine_settings()?;
+        settings.roster = roster.as_ref().map(|roster| roster.first().into());
         let (gateway, saved) = code15_engine::start(&settings)?;
         let listener = TcpListener::bind(config.listen)
             .with_context(|| format!("cannot listen on {}", config.listen))?;
@@ -59,6 +69,10 @@ impl Service {
         let url = format!("{scheme}://{}", listener.local_addr()?);
         warn_of_gaps(&config);
 
+        let reload = Arc::new(Notify::new());
+        if let Some(roster) = roster {
+            roster.follow(gateway.clone(), reload.clone()).await;
+        }
         let outboxes = Outboxes::start(endpoints, nats.clone(), &gateway, &saved);
         if let Some(nats) = nats.filter(|_| config.has_workers()) {
             tokio::spawn(keep_pool(nats, settings.rules.clone(), gateway.clone()));
@@ -68,14 +82,40 @@ impl Service {
         gateway.attach_meters(channels.meters());
         tokio::spawn(prune_hourly(gateway.clone(), config.retention));
         tokio::spawn(systemd::report_in(gateway.clone()));
+        let boards = Boards::default();
+        let drills = Drills::new(gateway.clone(), outboxes.clone(), boards.clone());
+        if let Err(error) = control::serve(&config.data, gateway.clone(), drills) {
+            tracing::warn!(
+                "`code15 drill` cannot reach this gateway, which has no socket: {error}"
+            );
+        }
         let connections = Handle::new();
         let router = api::router(&config, gateway.clone(), outboxes.clone())?
-            .merge(code15_console::router(gateway.clone(), tls.is_some()));
+            .merge(boards.attach(code15_console::router(gateway.clone(), tls.is_some())));
         let server = tokio::spawn(serve(listener, tls, router, connections.clone()));
-        let service = Self { gateway, url, channels, outboxes, connections, server, stop_signals };
+        let service = Self {
+            gateway,
+            url,
+            channels,
+            outboxes,
+            connections,
+            server,
+            stop_signals,
+            reload,
+            data: config.data.clone(),
+        };
         tracing::info!("keeping the journal in {}", config.data.display());
         tracing::info!("listening on {}", service.url);
         Ok(service)
+    }
+
+    pub fn reload_roster_on(&self, mut signal: Signal) {
+        let reload = self.reload.clone();
+        tokio::spawn(async move {
+            while signal.recv().await.is_some() {
+                reload.notify_one();
+            }
+        });
     }
 
     /// Runs until SIGTERM or Ctrl-C, then finishes what is in flight. A second signal cuts that short.
@@ -84,6 +124,7 @@ impl Service {
             () = self.stop_signals.received() => tracing::info!("stopping"),
             ended = &mut self.server => return ended?.context("the HTTP server stopped"),
         }
+        control::close(&self.data);
         let Self { gateway, channels, outboxes, connections, server, .. } = self;
         let finish = async {
             gateway.stop_listening().await;

@@ -4,6 +4,7 @@
 //! recognition, and is told the outcome later. So timers and emergency buttons wait for nothing.
 //! Give it inputs with `handle_*`, then call [`Engine::advance`] and drain [`Engine::poll_output`].
 
+mod drill;
 mod faults;
 mod messages;
 mod speech;
@@ -37,7 +38,8 @@ use crate::unsaved::Dropped;
 use timekeeping::Timekeeping;
 use uploads::Uploads;
 
-const WATCH_PREFIX: &str = "watch/";
+/// Begins the key of each of the watch's records in the journal.
+pub const WATCH_PREFIX: &str = "watch/";
 const HOUSEKEEPING_INTERVAL: Duration = Duration::from_millis(500);
 
 pub struct Engine {

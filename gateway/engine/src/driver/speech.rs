@@ -86,11 +86,14 @@ impl Engine {
     }
 
     fn conclude(&mut self, job: Job, hearing: Option<Hearing>) {
-        let Job { label, first_reading, samples, queued, .. } = job;
+        let Job { label, first_reading, samples, queued, rehearsal, .. } = job;
         let heard = hearing.map(|Hearing { heard, model }| {
             model.into_iter().for_each(|model| self.models.insert(label.id.clone(), model));
             heard
         });
+        if let Some(rehearsal) = rehearsal {
+            return (rehearsal.tell)(heard);
+        }
         if let Some(first) = first_reading {
             if let Some(thorough) = heard {
                 self.handle_radio(self.referee.revision(&label, first, thorough, &self.watch));

@@ -5,9 +5,9 @@ use std::time::Instant;
 
 use code15_cad::Published;
 use code15_journal::Journal;
-use code15_phrasebook::Phrasebook;
+use code15_phrasebook::{Heard, Phrasebook};
 use code15_radio::recorder::Call;
-use code15_watch::{CadMessage, Radio, Refusal, Watch};
+use code15_watch::{CadMessage, Drill, Radio, Refusal, Watch};
 use futures_util::future::join_all;
 use futures_util::{Stream, StreamExt, stream};
 use jiff::Timestamp;
@@ -173,6 +173,14 @@ impl Gateway {
     /// Journals a transmission and queues it for recognition.
     pub fn transmission(&self, speech: Speech) {
         self.inbox.send(move |engine| engine.handle_speech(speech));
+    }
+
+    /// What the recognizer makes of a drill's speech. `None` if it failed.
+    pub async fn hear_drill(&self, speech: Speech, drill: Drill) -> Option<Heard> {
+        let (reply, answer) = oneshot::channel();
+        let tell = move |heard| drop(reply.send(heard));
+        self.inbox.send(move |engine| engine.handle_drill_speech(speech, drill, tell));
+        answer.await.ok()?
     }
 
     /// Like [`Self::transmission`], for a call that was timed by another machine's clock.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use code15_journal::Stage;
 use code15_phrasebook::{Heard, Role};
-use code15_watch::Watch;
+use code15_watch::{Drill, Watch};
 use jiff::SignedDuration;
 
 use crate::clock::Clock;
@@ -24,6 +24,7 @@ pub struct Job {
     /// What the fast pass heard, when this is the thorough one.
     pub first_reading: Option<Heard>,
     pub samples: Option<Arc<Vec<f32>>>,
+    pub rehearsal: Option<Rehearsal>,
     /// It goes behind fresher speech of its rank.
     pub(super) is_old: bool,
     pub(super) may_be_lent: bool,
@@ -31,6 +32,12 @@ pub struct Job {
     pub(super) has_come_back: bool,
     /// A lane failed at it.
     pub(super) has_failed: bool,
+}
+
+/// What makes a job a drill's. The watch never hears of it.
+pub struct Rehearsal {
+    pub drill: Drill,
+    pub tell: Box<dyn FnOnce(Option<Heard>) + Send>,
 }
 
 /// Most pressing first.
@@ -52,6 +59,7 @@ impl Job {
             label,
             queued: clock.elapsed(),
             first_reading: None,
+            rehearsal: None,
             samples,
             may_be_lent,
             has_come_back: false,
@@ -75,7 +83,7 @@ impl Job {
     }
 
     pub(super) fn rank(&self, watch: &Watch) -> Rank {
-        if self.first_reading.is_some() {
+        if self.first_reading.is_some() || self.rehearsal.is_some() {
             return Rank::Routine;
         }
         let radio_id = self.label.radio_id.as_ref();
@@ -88,13 +96,15 @@ impl Job {
     }
 
     pub(super) fn order(&self, watch: &Watch) -> Order {
+        let drill = self.rehearsal.as_ref().map(|rehearsal| &rehearsal.drill);
         Order {
             id: self.label.id.clone(),
             stage: if self.first_reading.is_some() { Stage::Record } else { Stage::Verdict },
             samples: self.samples.clone(),
             samples_to_skip: self.label.samples_to_skip(),
             is_last_try: self.is_last_try(),
-            roster: watch.roster().clone(),
+            roster: drill.map_or(watch.roster(), |drill| &drill.roster).clone(),
+            phrasebook: drill.map(|drill| drill.phrasebook.clone()),
         }
     }
 }

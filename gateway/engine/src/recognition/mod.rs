@@ -20,7 +20,7 @@ use crate::settings::RecognitionSettings;
 use crate::speech::Label;
 use job::Rank;
 
-pub use job::Job;
+pub use job::{Job, Rehearsal};
 
 /// One job in hand and one ready, so that a worker never waits for the network.
 const JOBS_FOR_A_WORKER: usize = 2;
@@ -121,6 +121,13 @@ impl Recognition {
         if in_memory.map(|job| job.label.seconds).sum::<f64>() > SECONDS_IN_MEMORY {
             job.samples = None;
         }
+        self.lines[job.lane() as usize].waiting.push_back(job);
+    }
+
+    /// It goes behind all real speech. Workers know only the centre's own words, so it stays here.
+    pub fn queue_drill(&mut self, label: Label, samples: Vec<f32>, rehearsal: Rehearsal) {
+        let job = Job::new(label, Some(samples.into()), &self.clock);
+        let job = Job { rehearsal: Some(rehearsal), may_be_lent: false, is_old: true, ..job };
         self.lines[job.lane() as usize].waiting.push_back(job);
     }
 

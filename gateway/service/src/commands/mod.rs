@@ -4,8 +4,10 @@ mod check;
 mod demo;
 mod devices;
 mod doctor;
+mod drill;
 mod eval;
 mod export;
+mod init;
 mod journal;
 mod keys;
 mod models;
@@ -29,6 +31,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Set a gateway up: a configuration, a roster, an admin and API keys
+    Init(init::Args),
     /// Run the live gateway: radios in, console and CAD out
     Run(run::RunArgs),
     /// Run a recording, a folder of recordings or a scenario through the whole pipeline
@@ -44,6 +48,8 @@ enum Command {
     Devices(devices::DevicesArgs),
     /// Check the configuration, the model, the CPU and each radio, and say how to mend them
     Doctor(doctor::DoctorArgs),
+    /// Sound a test alert through the running gateway, and time its way to the board and CAD
+    Drill(drill::Args),
     /// Play a short shift into the console, and print a link that logs in
     Demo(demo::Args),
     /// Manage who can log in to the console
@@ -73,6 +79,7 @@ impl Cli {
     pub fn run(self) -> anyhow::Result<ExitCode> {
         let success = |()| ExitCode::SUCCESS;
         match self.command {
+            Command::Init(arguments) => arguments.run().map(success),
             Command::Run(arguments) => arguments.run(),
             Command::Replay(arguments) => arguments.run(),
             Command::Check(arguments) => check::run(arguments),
@@ -80,6 +87,7 @@ impl Cli {
             Command::Models(command) => command.run(),
             Command::Devices(arguments) => Ok(arguments.run()),
             Command::Doctor(arguments) => Ok(arguments.run()),
+            Command::Drill(arguments) => arguments.run(),
             Command::Demo(arguments) => arguments.run().map(success),
             Command::Users(arguments) => arguments.run().map(success),
             Command::Export(arguments) => arguments.run().map(success),

@@ -5,7 +5,6 @@ use std::time::{Duration, Instant};
 
 use code15_asr::{Model, Recognizer, is_tuned_build, models};
 use code15_cad::Endpoint;
-use code15_phrasebook::Roster;
 
 use super::Findings;
 use crate::config::Config;
@@ -14,17 +13,6 @@ use crate::config::Config;
 const SLOW_REPLY: Duration = Duration::from_millis(1_500);
 
 pub fn check_files(config: &Config, findings: &mut Findings) {
-    match config.roster.as_ref().map(Roster::open) {
-        Some(Ok(roster)) => {
-            findings.ok("roster", format_args!("{} units", roster.units().len()));
-            roster.warnings().iter().for_each(|warning| findings.warn("roster", warning));
-        }
-        Some(Err(error)) => findings.fail("roster", error),
-        None => findings.warn(
-            "roster",
-            "there is none, so no call sign is known: set `roster`, or add the units through CAD",
-        ),
-    }
     if let Err(error) = config.rules().and_then(|rules| rules.open()) {
         findings.fail("profiles", format_args!("{error:#}"));
     }

@@ -1,9 +1,10 @@
-//! `code15 doctor`: tries each thing that the gateway needs, and changes none of them.
+//! `code15 doctor`: tries each thing that the gateway needs, and changes nothing unasked.
 
 mod cad;
 mod machine;
 mod radios;
 mod recording;
+mod roster;
 
 use std::fmt::Display;
 use std::path::PathBuf;
@@ -25,8 +26,10 @@ pub struct DoctorArgs {
     #[command(flatten)]
     config: ConfigArgs,
     /// The roster to check, in place of the configuration's
-    #[arg(long, value_name = "CSV")]
+    #[arg(long, value_name = "FILE")]
     roster: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: roster::DropArgs,
     /// The speech model to check, in place of the configuration's
     #[arg(long, value_name = "NAME_OR_PATH")]
     model: Option<String>,
@@ -76,6 +79,10 @@ impl DoctorArgs {
                 return findings.sum_up();
             }
             config.roster = self.roster.or(config.roster.take());
+            if self.overrides.run(config, &mut findings) {
+                return findings.status();
+            }
+            roster::check(config, &mut findings);
             machine::check_files(config, &mut findings);
         }
         machine::check_cpu(&mut findings);
@@ -152,6 +159,10 @@ impl Findings {
             (0, warnings) => format!("\nThe gateway can run. Warnings: {warnings}."),
             (failures, warnings) => format!("\nTo mend: {failures}. Warnings: {warnings}."),
         });
+        self.status()
+    }
+
+    fn status(&self) -> ExitCode {
         if self.failures == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
     }
 }
