@@ -12,7 +12,7 @@ use rusqlite::types::ValueRef::Integer;
 use crate::ages::{ClockRuling, Mark, last_older_than, ruled};
 use crate::chain::{self, Horizon};
 use crate::store::{Sql, count_at, now_ms};
-use crate::{Journal, Result};
+use crate::{Journal, Result, index};
 
 /// Rows removed in one transaction: few enough that an alert never waits long for the writer.
 const TEXT_ROWS_AT_ONCE: i64 = 200;
@@ -165,13 +165,9 @@ fn remove_oldest_text(db: &Connection, through: i64) -> Result<usize> {
     let oldest: Option<i64> =
         db.first("SELECT link FROM chain ORDER BY link LIMIT 1", [], |row| row.get(0))?;
     let last = through.min(oldest.unwrap_or(0) + TEXT_ROWS_AT_ONCE);
-    db.run(
-        "DELETE FROM heard_text WHERE rowid IN (SELECT place FROM heard WHERE link <= ?)",
-        [last],
-    )?;
-    db.run("DELETE FROM heard WHERE link <= ?", [last])?;
     for table in chain::TABLES {
         db.run(&format!("DELETE FROM {} WHERE link <= ?", table.name), [last])?;
     }
+    index::forget_through(db, last)?;
     db.run("DELETE FROM chain WHERE link <= ?", [last])
 }
