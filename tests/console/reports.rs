@@ -129,7 +129,7 @@ fn centre() -> Setup {
         day.reviews.push((id, "code_200", true));
     }
 
-    let setup = Setup::new().config("time_zone = \"America/Phoenix\"");
+    let setup = Setup::new().config("roster = \"roster.csv\"\ntime_zone = \"America/Phoenix\"");
     let journal = Journal::open(setup.path("data")).unwrap();
     journal.commit(&day.batch).unwrap();
     for (id, verdict, played) in day.reviews {
@@ -185,7 +185,11 @@ fn the_trial_report_counts_only_what_review_established() {
     // With its wrong replies reviewed and its clears not, a period has no bound worth having.
     assert_reads(
         &qa.text("/qa/report/trial?from=2026-03-01T14:30&to=2026-03-01T20:00"),
-        &["It is too early to say.", "Clears that are unreviewed: 10 of 10.", "the bound is 95%."],
+        &[
+            "It is too early to say.",
+            "Clears that are unreviewed: 10 of 10.",
+            "the bound is 99.6%.",
+        ],
     );
     assert_reads(
         &qa.text("/qa/report/trial?to=2026-01-01"),

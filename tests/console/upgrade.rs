@@ -25,7 +25,7 @@ fn its_alerts_incidents_and_numbers_are_found_and_a_doubtful_review_is_asked_for
         &["1 found", "E1 12 Example St Medic 21"],
     );
     assert_reads(
-        &qa.text("/qa/alerts?q=medic21"),
+        &qa.text("/qa/alerts?q=medic21+unclear"),
         &["1 found", "Overruled by eco1: heard as Code 15"],
     );
     assert_reads(&qa.text("/qa?q=%22code+fifteen%22"), &["1 found"]);

@@ -102,9 +102,8 @@ impl FalseClearBounds {
         let (found, trials) = (rows.number(Figure::FalseClear), rows.number(Figure::NotSafe));
         let reviewed = (trials > 0).then(|| upper_bound(found, trials))?;
         let among_clears = upper_bound(found, rows.number(Figure::ReviewedClear));
-        let hidden = among_clears * rows.number(Figure::UnreviewedClear) as f64;
-        let overall = (found as f64 + hidden) / (trials as f64 + hidden);
-        Some(Self { reviewed, overall: overall.max(reviewed) })
+        let hidden = (among_clears * rows.number(Figure::UnreviewedClear) as f64).ceil() as usize;
+        Some(Self { reviewed, overall: upper_bound(found + hidden, trials + hidden) })
     }
 }
 
