@@ -26,6 +26,7 @@ pub struct IncidentRecord {
     pub units: Vec<String>,
     pub channels: Vec<String>,
     pub alert_titles: Vec<String>,
+    /// Whether every one of its events came of a drill.
     pub is_drill: bool,
 }
 
@@ -33,7 +34,7 @@ impl IncidentRecord {
     /// Returns whether that changed what it can be found by.
     fn add(&mut self, event: &Stored) -> bool {
         self.last_event = self.last_event.max(event.time);
-        self.is_drill |= event.is_drill();
+        self.is_drill &= event.is_drill();
         let is_of_crew =
             ["unit.", "check.", "alert."].iter().any(|it| event.kind().starts_with(it));
         let title = event.text("title").filter(|_| event.is(EventType::AlertRaised));
@@ -73,7 +74,14 @@ fn begin(db: &Connection, id: &str, link: i64, time: Timestamp) -> Result<Incide
     let place = INCIDENTS.free_place(db, time)?;
     db.run("INSERT INTO incidents VALUES (?, ?, ?, '')", (place, link, id))?;
     let id = id.into();
-    Ok(IncidentRecord { id, place, began: time, last_event: time, ..IncidentRecord::default() })
+    Ok(IncidentRecord {
+        id,
+        place,
+        began: time,
+        last_event: time,
+        is_drill: true,
+        ..IncidentRecord::default()
+    })
 }
 
 fn save(db: &Connection, incident: &IncidentRecord) -> Result<()> {

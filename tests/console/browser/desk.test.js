@@ -150,5 +150,7 @@ test("the reports lead to their rows, and the audit trail is in words", async ()
     "Reviewed alert 2 \\(.*Medic 31\\)",
   ];
   await see(qa, "main", new RegExp(told.join(".*"), "s"));
-  assert.deepEqual(gateway.troubles, []);
+  // The player hands each clip to its audio element from the page's own memory.
+  const troubles = gateway.troubles.filter((it) => !it.startsWith(`blob:${gateway.url}/`));
+  assert.deepEqual(troubles, []);
 });
