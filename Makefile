@@ -24,6 +24,7 @@ test: model
 	@scripts/setup.sh test
 	@$(MAKE) --no-print-directory node_modules/.installed
 	CODE15_THREADS=1 cargo test --release --locked --workspace --no-fail-fast
+	$(if $(CODE15_CAP_SCHEMA),CODE15_THREADS=1 cargo test --release --locked --workspace --test end_to_end -- --ignored record::cap)
 
 lint: node_modules/.installed .venv/.lint
 	cargo fmt --all --check

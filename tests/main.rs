@@ -7,4 +7,6 @@ mod console;
 mod gateway;
 mod live;
 mod procedures;
+mod project;
+mod record;
 mod speech;

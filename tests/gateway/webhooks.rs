@@ -2,12 +2,11 @@
 
 use std::fs;
 use std::net::TcpListener;
-use std::process::Command;
 
-use serde_json::json;
+use serde_json::Value;
 
 use crate::harness::calls::{emergency, status};
-use crate::harness::{Receiver, Setup, of_type, repository, succeed, wait_for};
+use crate::harness::{Receiver, Setup, code15, json_lines, of_type};
 
 #[test]
 fn a_dead_endpoint_delays_no_other_and_gets_everything_when_it_returns() {
@@ -64,43 +63,42 @@ fn a_new_endpoint_gets_only_new_events_of_its_types() {
 }
 
 #[test]
-fn an_alert_goes_out_as_cap_and_is_cancelled_by_reference() {
+fn a_filter_that_can_match_nothing_is_a_fault_and_fails_the_doctor() {
     let receiver = Receiver::start();
-    let gateway = Setup::new().config(&(receiver.config() + "format = 'cap'")).start();
-    let location = "Smith & Sons <b>]]> Québec";
-    gateway.cad(json!({"type": "incident", "id": "E-Medic 21", "location": location}));
-    gateway.cad(status("Medic 21", "arrived"));
-    gateway.cad(emergency("Medic 21"));
-    let alert = &gateway.get_json("/api/v1/alerts")[0];
-    gateway.cad(json!({"type": "acknowledge", "alert": alert["alert"], "by": "ECO 1"}));
-    for action in alert["actions"].as_array().unwrap() {
-        gateway.cad(json!({"type": "alert_action", "alert": alert["alert"], "action": action["id"], "by": "ECO 1"}));
-    }
-    gateway.cad(json!({"type": "close_alert", "alert": alert["alert"], "by": "ECO 1"}));
-
-    let deliveries =
-        wait_for("three messages", || Some(receiver.deliveries()).filter(|all| all.len() == 3));
-    let files = ["alert.xml", "ack.xml", "cancel.xml"].map(|name| gateway.setup.path(name));
-    for (file, delivery) in files.iter().zip(&deliveries) {
-        fs::write(file, &delivery.body).unwrap();
-    }
-    let element = |message: usize, name: &str| {
-        let path = format!("string(//*[local-name()='{name}'])");
-        succeed(Command::new("xmllint").args(["--xpath", &path]).arg(&files[message]))
-            .trim()
-            .to_owned()
+    let config = |events: &str, cap_events: &str| {
+        let hook = receiver.config();
+        format!(
+            "{hook}name = 'cad'\nevents = ['{events}', 'fault']\n\
+             {hook}name = 'county'\nformat = 'cap'\nevents = ['{cap_events}']\n"
+        )
     };
-    assert_eq!([0, 1, 2].map(|message| element(message, "msgType")), ["Alert", "Ack", "Cancel"]);
-    assert_eq!(element(0, "areaDesc"), location);
-    assert!(element(0, "sent").ends_with("-00:00"));
+    let mut gateway = Setup::new().config(&config("alerts.*", "check.*")).start();
+    let fault = |name: &str| {
+        let part = format!("webhook_filter:{name}");
+        let raised = receiver.wait_for_event("fault.raised", |event| event["data"]["part"] == part);
+        raised["data"]["message"].as_str().unwrap().to_owned()
+    };
+    let (misspelt, not_cap) = (fault("cad"), fault("county"));
+    assert!(misspelt.starts_with(r#""alerts.*""#) && misspelt.ends_with(r#""alert.*""#));
+    assert!(not_cap.contains("nothing that is sent as CAP"), "{not_cap}");
+
+    // With no such model, the doctor has none to load.
+    let doctor =
+        ["doctor", "--json", "--config", "code15.toml", "--data", "data", "--model", "no.bin"];
+    let failures = |setup: &Setup| -> Vec<Value> {
+        let findings =
+            json_lines(&code15().current_dir(setup.path("")).args(doctor).output().unwrap());
+        let failed =
+            findings.iter().filter(|it| it["check"] == "webhooks" && it["status"] == "failed");
+        failed.map(|finding| finding["message"].clone()).collect()
+    };
     assert_eq!(
-        element(2, "references"),
-        ["sender", "identifier", "sent"].map(|name| element(0, name)).join(",")
+        failures(&gateway.setup),
+        [format!("cad: {misspelt}"), format!("county: {not_cap}")]
     );
 
-    // The schema is OASIS's to distribute, so it is checked as well wherever a copy is at hand.
-    let schema = std::env::var_os("CODE15_CAP_SCHEMA").map(|path| repository("").join(path));
-    if let Some(schema) = schema {
-        succeed(Command::new("xmllint").args(["--noout", "--schema"]).arg(schema).args(&files));
-    }
+    fs::write(gateway.setup.path("code15.toml"), config("alert.*", "alert")).unwrap();
+    assert!(failures(&gateway.setup).is_empty());
+    gateway.restart();
+    receiver.wait_for_event("fault.cleared", |event| event["data"]["part"] == "webhook_filter:cad");
 }

@@ -18,6 +18,7 @@ mod model_loading;
 mod outbox;
 mod password;
 mod processor;
+mod retention;
 mod roster_file;
 mod service;
 mod systemd;

@@ -9,6 +9,7 @@ use code15_cad::{Endpoint, Nats, Outbox, Progress, Published, deliver};
 use code15_engine::{Gateway, Part, PartKind, Saved};
 
 const KEY_PREFIX: &str = "gateway/outbox/";
+const CAP_KEY_PREFIX: &str = "gateway/cap/";
 const JOURNAL_RETRY: Duration = Duration::from_secs(1);
 
 /// Whether events added to this journal would go out to CAD.
@@ -60,7 +61,10 @@ impl Outboxes {
             cursors.push(cursor.clone());
             (cursor, progress)
         };
-        for endpoint in endpoints {
+        for mut endpoint in endpoints {
+            let filter = Part::named(PartKind::WebhookFilter, endpoint.name());
+            gateway.set_fault(filter, endpoint.filter_trouble());
+            remember_cap_messages(&mut endpoint, gateway, saved);
             let id = format!("webhook/{}", endpoint.id());
             let (cursor, progress) = open(
                 &id,
@@ -98,6 +102,18 @@ impl Cursor {
         let refused = self.refused.lock().expect("a panic ends the process");
         self.delivered_seq.load(Relaxed) >= seq && !refused.contains(&seq)
     }
+}
+
+fn remember_cap_messages(endpoint: &mut Endpoint, gateway: &Gateway, saved: &Saved) {
+    let (prefix, gateway) = (format!("{CAP_KEY_PREFIX}{}/", endpoint.id()), gateway.clone());
+    let kept: Vec<_> = saved
+        .under(&prefix)
+        .filter_map(|(alert, text)| Some((alert.parse().ok()?, text)))
+        .collect();
+    let prefix = prefix.clone();
+    endpoint.resume(kept.into_iter(), move |alert, text| {
+        gateway.note(format!("{prefix}{alert}"), text)
+    });
 }
 
 impl Outbox for Cursor {

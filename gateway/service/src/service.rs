@@ -12,20 +12,18 @@ use axum_server::tls_rustls::{RustlsAcceptor, RustlsConfig};
 use code15_cad::{Endpoint, Nats};
 use code15_console::Boards;
 use code15_engine::{Gateway, PartKind, keep_pool};
-use jiff::SignedDuration;
 use tokio::signal::unix::{Signal, SignalKind, signal};
 use tokio::sync::Notify;
 use tokio::task::{JoinHandle, spawn_blocking};
 use tokio::time::sleep;
 
-use crate::config::{Config, Retention, Tls};
+use crate::config::{Config, Tls};
 use crate::drill::Drills;
 use crate::outbox::Outboxes;
 use crate::roster_file::RosterFile;
-use crate::{api, control, live, systemd};
+use crate::{api, control, live, retention, systemd};
 
 const SIGXFSZ: i32 = 25;
-const PRUNE_INTERVAL: Duration = Duration::from_secs(3600);
 /// Whatever a stop cannot finish in these times is in the journal for the next start.
 const FINISH_RECOGNITION: Duration = Duration::from_secs(15);
 const FINISH_DELIVERY: Duration = Duration::from_secs(2);
@@ -80,7 +78,7 @@ impl Service {
         let reports = gateway.clone();
         let channels = live::start(&config.channels, move |report| reports.report(report))?;
         gateway.attach_meters(channels.meters());
-        tokio::spawn(prune_hourly(gateway.clone(), config.retention));
+        tokio::spawn(retention::enforce(gateway.clone(), config.retention));
         tokio::spawn(systemd::report_in(gateway.clone()));
         let boards = Boards::default();
         let drills = Drills::new(gateway.clone(), outboxes.clone(), boards.clone());
@@ -233,20 +231,5 @@ async fn serve(
             server.acceptor(RustlsAcceptor::new(tls).acceptor(no_delay)).serve(service).await
         }
         None => server.acceptor(no_delay).serve(service).await,
-    }
-}
-
-async fn prune_hourly(gateway: Gateway, retention: Retention) {
-    loop {
-        let [audio_before, text_before] = [retention.audio_days, retention.text_days].map(|days| {
-            days.map(|days| gateway.now() - SignedDuration::from_hours(24 * i64::from(days.get())))
-        });
-        let journal = gateway.journal().clone();
-        if let Ok(pruned) = spawn_blocking(move || journal.prune(audio_before, text_before)).await {
-            let trouble =
-                pruned.err().map(|error| format!("old records cannot be removed: {error}"));
-            gateway.set_fault(PartKind::Retention, trouble);
-        }
-        sleep(PRUNE_INTERVAL).await;
     }
 }

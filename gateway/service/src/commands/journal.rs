@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use code15_engine::skip_numbers_after_restore;
-use code15_journal::Journal;
+use code15_journal::{ClockRuling, Journal};
 
 use crate::flags::ConfigArgs;
+use crate::retention::held_back;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -29,6 +30,51 @@ pub enum Command {
         #[command(flatten)]
         config: ConfigArgs,
     },
+    /// Show what retention holds back after a gap in the clock, or rule on that gap
+    Retention(RetentionArgs),
+}
+
+#[derive(clap::Args)]
+pub struct RetentionArgs {
+    /// The time really passed, as in a long shutdown. What is held back is removed for good
+    #[arg(long, group = "ruling", requires = "by")]
+    time_passed: bool,
+    /// The clock was wrong before and is right now. The records are no older
+    #[arg(long, group = "ruling", requires = "by")]
+    clock_corrected: bool,
+    /// Who says so, for the audit trail
+    #[arg(long, value_name = "NAME", requires = "ruling")]
+    by: Option<String>,
+    #[command(flatten)]
+    config: ConfigArgs,
+}
+
+impl RetentionArgs {
+    fn run(self) -> anyhow::Result<()> {
+        let config = self.config.load()?;
+        let journal = Journal::attach(&config.data)?;
+        match self.by {
+            Some(by) if self.time_passed => {
+                journal.rule_on_clock(ClockRuling::TimePassed, &by)?;
+                outln!("The time counts as passed. The gateway will remove what is now too old.");
+            }
+            Some(by) => {
+                journal.rule_on_clock(ClockRuling::ClockCorrected, &by)?;
+                outln!("The clock counts as corrected. The records are no older than they were.");
+            }
+            None => {
+                journal.count_time()?;
+                match held_back(&journal, config.retention)? {
+                    Some(held) => outln!("At present, {held}."),
+                    None if self.config.config.is_none() => {
+                        outln!("No retention is set. Name the gateway's file with --config.");
+                    }
+                    None => outln!("Retention is holding nothing back."),
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 impl Command {
@@ -44,6 +90,7 @@ impl Command {
                     outln!("Head of the chain: {}", verified.head);
                 }
             }
+            Self::Retention(args) => args.run()?,
             Self::Backup { folder, config } => {
                 let copy = Journal::attach(config.load()?.data)?.backup(&folder)?;
                 let events = Journal::attach(&folder)?.verify()?.events;

@@ -16,8 +16,15 @@ pub fn check_files(config: &Config, findings: &mut Findings) {
     if let Err(error) = config.rules().and_then(|rules| rules.open()) {
         findings.fail("profiles", format_args!("{error:#}"));
     }
-    if let Err(error) = Endpoint::open_all(&config.webhooks) {
-        findings.fail("webhooks", format_args!("{error:#}"));
+    match Endpoint::open_all(&config.webhooks) {
+        Ok(endpoints) => {
+            for endpoint in endpoints {
+                if let Some(trouble) = endpoint.filter_trouble() {
+                    findings.fail("webhooks", format_args!("{}: {trouble}", endpoint.name()));
+                }
+            }
+        }
+        Err(error) => findings.fail("webhooks", format_args!("{error:#}")),
     }
     for file in config.tls.iter().flat_map(|tls| [&tls.certificate, &tls.key]) {
         if let Err(error) = std::fs::File::open(file) {
