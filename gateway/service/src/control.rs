@@ -1,27 +1,24 @@
-//! How a command on the gateway's own machine reaches it: one line of JSON each way, over a socket
-//! in the data folder. Whoever can open that folder could make a key anyway, so none is asked for.
+//! How a command on the gateway's own machine reaches it: one line of JSON each way, over a local
+//! socket. Only the journal's owner and root are answered. They could make a key anyway.
 
-use std::fs::{self, File, Permissions};
-use std::io::{self, BufRead, ErrorKind, Write};
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::{Path, PathBuf};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use code15_engine::Gateway;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
+use tokio::time::{sleep, timeout};
 
 use crate::drill::Drills;
 
-const SOCKET: &str = "control.sock";
+const ROOT: u32 = 0;
 const MAX_REQUEST_BYTES: u64 = 4096;
-/// A socket's path may have 107 bytes on Linux, and fewer elsewhere.
-const LONGEST_PATH_BYTES: usize = 100;
 /// Longer than the longest drill.
 const ANSWER_TIMEOUT: Duration = Duration::from_secs(600);
 
@@ -32,32 +29,42 @@ pub enum Request {
     DropRosterOverrides { by: String, unit: Option<String> },
 }
 
-/// The caller holds the folder's lock, so a socket that is there was left by a gateway that is gone.
+/// Where the gateway of a data folder listens.
+struct Address {
+    /// In Linux's abstract namespace: a socket file would trip whatever copies the folder.
+    name: String,
+    owner: u32,
+}
+
+impl Address {
+    fn of(data: &Path) -> io::Result<Self> {
+        let journal = std::fs::metadata(data.join("journal.db"))?;
+        let name = format!("\0code15-{}-{}", journal.dev(), journal.ino());
+        Ok(Self { name, owner: journal.uid() })
+    }
+
+    /// Anybody can use such a name, so each end looks at who the other is.
+    fn trusts(&self, other: &UnixStream) -> bool {
+        other.peer_cred().is_ok_and(|user| [ROOT, self.owner].contains(&user.uid()))
+    }
+}
+
 pub fn serve(data: &Path, gateway: Gateway, drills: Drills) -> io::Result<()> {
-    let path = data.join(SOCKET);
-    fs::remove_file(&path).ok();
-    let listener = by_short_path(data, UnixListener::bind)?;
-    fs::set_permissions(&path, Permissions::from_mode(0o600))?;
-    let owner = fs::metadata(&path)?.uid();
+    let address = Address::of(data)?;
+    let listener = UnixListener::bind(&address.name)?;
     tokio::spawn(async move {
         loop {
             match listener.accept().await {
-                Ok((stream, _))
-                    if stream.peer_cred().is_ok_and(|it| [0, owner].contains(&it.uid())) =>
-                {
+                Ok((stream, _)) if address.trusts(&stream) => {
                     tokio::spawn(answer(stream, gateway.clone(), drills.clone()));
                 }
                 Ok(_) => {}
                 // The process is out of files, for the moment.
-                Err(_) => tokio::time::sleep(Duration::from_secs(1)).await,
+                Err(_) => sleep(Duration::from_secs(1)).await,
             }
         }
     });
     Ok(())
-}
-
-pub fn close(data: &Path) {
-    fs::remove_file(data.join(SOCKET)).ok();
 }
 
 async fn answer(mut stream: UnixStream, gateway: Gateway, drills: Drills) -> io::Result<()> {
@@ -82,32 +89,31 @@ async fn answer(mut stream: UnixStream, gateway: Gateway, drills: Drills) -> io:
 
 /// `None` if no gateway is running on that folder.
 pub fn ask<T: DeserializeOwned>(data: &Path, request: &Request) -> anyhow::Result<Option<T>> {
-    let mut stream = match by_short_path(data, std::os::unix::net::UnixStream::connect) {
-        Ok(stream) => stream,
-        Err(error)
-            if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::ConnectionRefused) =>
-        {
-            return Ok(None);
-        }
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let answer = runtime.block_on(async { timeout(ANSWER_TIMEOUT, exchange(data, request)).await });
+    let Some(line) = answer.context("the gateway did not answer")?? else { return Ok(None) };
+    let outcome: Result<T, String> = serde_json::from_str(&line)
+        .map_err(|_| anyhow!("the gateway stopped, or does not run as this user"))?;
+    outcome.map(Some).map_err(|problem| anyhow!(problem))
+}
+
+async fn exchange(data: &Path, request: &Request) -> anyhow::Result<Option<String>> {
+    let connect = async {
+        let address = Address::of(data)?;
+        io::Result::Ok((UnixStream::connect(&address.name).await?, address))
+    };
+    let is_absent = |kind| matches!(kind, ErrorKind::NotFound | ErrorKind::ConnectionRefused);
+    let (mut stream, address) = match connect.await {
+        Ok(connection) => connection,
+        Err(error) if is_absent(error.kind()) => return Ok(None),
         Err(error) => anyhow::bail!(
             "cannot reach the gateway in {} ({error}): run this as the gateway's own user",
             data.display()
         ),
     };
-    stream.set_read_timeout(Some(ANSWER_TIMEOUT))?;
-    writeln!(stream, "{}", json!(request))?;
+    ensure!(address.trusts(&stream), "what answers does not run as the journal's owner");
+    stream.write_all(format!("{}\n", json!(request)).as_bytes()).await?;
     let mut line = String::new();
-    io::BufReader::new(stream).read_line(&mut line).context("the gateway did not answer")?;
-    let outcome: Result<T, String> = serde_json::from_str(&line)
-        .map_err(|_| anyhow!("the gateway stopped before it answered"))?;
-    outcome.map(Some).map_err(|problem| anyhow!(problem))
-}
-
-fn by_short_path<T>(data: &Path, open: impl FnOnce(PathBuf) -> io::Result<T>) -> io::Result<T> {
-    let path = data.join(SOCKET);
-    if path.as_os_str().len() <= LONGEST_PATH_BYTES {
-        return open(path);
-    }
-    let folder = File::open(data)?;
-    open(format!("/proc/self/fd/{}/{SOCKET}", folder.as_raw_fd()).into())
+    BufReader::new(stream).read_line(&mut line).await.context("the gateway did not answer")?;
+    Ok(Some(line))
 }

@@ -1,7 +1,6 @@
 //! Starts every part of the gateway, and stops them in order.
 
 use std::net::{SocketAddr, TcpListener};
-use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -40,7 +39,6 @@ pub struct Service {
     server: JoinHandle<std::io::Result<()>>,
     stop_signals: StopSignals,
     reload: Arc<Notify>,
-    data: PathBuf,
 }
 
 impl Service {
@@ -91,17 +89,8 @@ impl Service {
         let router = api::router(&config, gateway.clone(), outboxes.clone())?
             .merge(boards.attach(code15_console::router(gateway.clone(), tls.is_some())));
         let server = tokio::spawn(serve(listener, tls, router, connections.clone()));
-        let service = Self {
-            gateway,
-            url,
-            channels,
-            outboxes,
-            connections,
-            server,
-            stop_signals,
-            reload,
-            data: config.data.clone(),
-        };
+        let service =
+            Self { gateway, url, channels, outboxes, connections, server, stop_signals, reload };
         tracing::info!("keeping the journal in {}", config.data.display());
         tracing::info!("listening on {}", service.url);
         Ok(service)
@@ -122,7 +111,6 @@ impl Service {
             () = self.stop_signals.received() => tracing::info!("stopping"),
             ended = &mut self.server => return ended?.context("the HTTP server stopped"),
         }
-        control::close(&self.data);
         let Self { gateway, channels, outboxes, connections, server, .. } = self;
         let finish = async {
             gateway.stop_listening().await;
@@ -180,8 +168,7 @@ async fn wait_until(limit: Duration, is_done: impl AsyncFn() -> bool) {
 
 fn warn_of_gaps(config: &Config) {
     let model = &config.recognition.model;
-    if !model.eq_ignore_ascii_case(code15_asr::models::DEFAULT) && !model.ends_with(".safetensors")
-    {
+    if !code15_asr::models::is_tuned(model) {
         tracing::warn!(
             "the model {model} is not tuned for radio, so many true replies will raise an alert: \
              remove `model` from [recognition] to use the one that is"
