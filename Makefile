@@ -1,6 +1,6 @@
 CODE15 := target/release/code15
 PYTHON := .venv/bin/python
-PYTHON_SOURCES := audio-fixtures/tools bench examples models/tuning
+PYTHON_SOURCES := audio-fixtures/tools bench examples models/tuning packaging
 
 .PHONY: build demo test lint bench bench-speech replies fixtures package soak model simulate tune learn bench-learning
 
