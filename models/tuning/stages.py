@@ -61,7 +61,7 @@ STAGES = [
 ]
 
 # About half is the centre's own clips. `own_` kinds are synthetic, down an imitation of its path.
-CENTRE = {"review": 46, "own_line": 16, "own_run": 13}
+CENTRE: dict[str, float] = {"review": 46, "own_line": 16, "own_run": 13}
 CENTRE |= {"rival_run": 9, "synthetic_code": 3, "reply": 3, "radio_talk": 7}
 CENTRE |= {"two_sentences": 1.3, "garble": 0.7, "nothing": 1}
 

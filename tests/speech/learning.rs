@@ -1,5 +1,5 @@
 //! Comparing, installing and refusing a centre's own model. The adapters are the shipped one, with
-//! its bytes changed by hand in place of tuning.
+//! its bytes changed in place of tuning.
 
 use std::fs;
 use std::path::PathBuf;
@@ -35,15 +35,20 @@ impl Adapter {
     /// As tuning on nothing but true replies would leave it: it hears fifteen for fifty.
     fn credulous(mut self) -> Self {
         const WIDTH: usize = 512;
-        const TOKENS: [usize; 2] = [18126, 13442];
+        let (fifteen, fifty, question_mark, end) = (18126, 13442, 30, 50257);
         let stock = fs::read(code15_asr::models::named("base").unwrap().path()).unwrap();
         let name = b"decoder.token_embedding.weight";
         let table = stock.windows(name.len()).position(|it| it == name).unwrap() + name.len();
         let number = |bytes: &[u8]| half::f16::from_le_bytes([bytes[0], bytes[1]]).to_f32();
-        let [fifteen, fifty] = TOKENS.map(|token| &stock[table + 2 * WIDTH * token..][..2 * WIDTH]);
-        let pairs = fifteen.chunks(2).zip(fifty.chunks(2));
-        let towards: Vec<_> = pairs.map(|(more, less)| number(more) - number(less)).collect();
-        let scale = 14.0 / towards.iter().map(|part| part * part).sum::<f32>();
+        let row =
+            |token: usize| stock[table + 2 * WIDTH * token..].chunks(2).take(WIDTH).map(number);
+        let between = |a, b| row(a).zip(row(b)).map(|(a, b)| a - b).collect::<Vec<_>>();
+        let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+        // It must not also turn every reply into a question.
+        let (wanted, unwanted) = (between(fifteen, fifty), between(question_mark, end));
+        let overlap = dot(&wanted, &unwanted) / dot(&unwanted, &unwanted);
+        let towards: Vec<_> = wanted.iter().zip(unwanted).map(|(a, b)| a - overlap * b).collect();
+        let scale = 14.0 / dot(&towards, &wanted);
         let start = self.header["decoder.ln.bias"]["data_offsets"][0].as_u64().unwrap() as usize;
         for (bias, part) in self.data[start..].chunks_mut(2).zip(towards) {
             let moved = half::f16::from_f32(number(bias) + scale * part);
@@ -163,7 +168,7 @@ fn a_model_that_hears_fifteen_for_fifty_is_refused_though_no_review_shows_it() {
     centre.offer(Adapter::shipped().credulous());
     let reason = centre.refusal();
     assert!(reason.contains("false clear on the built-in near misses"), "{reason}");
-    assert!(reason.contains("code fifty"), "{reason}");
+    assert!(reason.contains(".opus") && reason.contains("code 15"), "{reason}");
 }
 
 #[test]
