@@ -3,7 +3,7 @@
 use code15_watch::{CadMessage, Dialect, Position};
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use crate::desk::*;
 
@@ -303,5 +303,36 @@ fn an_unsound_dialect_is_refused_with_its_line() {
     ] {
         let error = toml::from_str::<Dialect>(table).unwrap_err().to_string();
         assert!(error.contains(complaint), "{table}: {error}");
+    }
+}
+
+#[test]
+fn the_schema_has_the_types_and_the_fields_that_are_read() {
+    let schema = CadMessage::json_schema();
+    let described = schema["oneOf"].as_array().unwrap();
+    let titles: Vec<_> = described.iter().map(|it| it["title"].as_str().unwrap()).collect();
+    assert_eq!(titles, CadMessage::types());
+    for kind in described {
+        let sample = |(name, field): (&String, &Value)| {
+            let value = match field["type"].as_str() {
+                _ if name == "type" => field["const"].clone(),
+                _ if name == "coordinates" => "51,-114".into(),
+                _ if field["enum"].is_array() => field["enum"][0].clone(),
+                Some("number" | "integer") => 5.into(),
+                Some("boolean") => true.into(),
+                _ => "26A".into(),
+            };
+            (name.clone(), value)
+        };
+        let full: Map<_, _> = kind["properties"].as_object().unwrap().iter().map(sample).collect();
+        let read = CadMessage::from_json(&full.clone().into());
+        assert_eq!(read.map(|message| message.ignored), Ok(Vec::new()), "{}", kind["title"]);
+        // The watch asks for `by`, and a pressed button does without a status.
+        let required = kind["required"].as_array().unwrap().iter().filter(|it| *it != "by");
+        for field in required.map(|field| field.as_str().unwrap()) {
+            let mut lacking = full.clone();
+            lacking.retain(|name, _| name != field && name != "emergency_button");
+            assert_eq!(CadMessage::from_json(&lacking.into()).unwrap_err().field, field);
+        }
     }
 }
