@@ -8,7 +8,6 @@ use crate::lists::{List, NAMES};
 use crate::numbers;
 use crate::open_class::{self, Affixes};
 use crate::pattern::{Part, Pattern};
-use crate::phrases::{Phrase, Slot};
 use crate::words::Word;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
@@ -42,6 +41,21 @@ struct Node {
     completes: Vec<Rule>,
 }
 
+/// A key of a phrase that holds patterns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Slot {
+    Say,
+    Lead,
+    NotAfter,
+    NotBefore,
+    NotWith,
+    Follow,
+    Near,
+    Contrary,
+    Alone,
+    Uncoded,
+}
+
 /// A phrasebook's patterns, ready to match.
 #[derive(Debug, Default)]
 pub(crate) struct Tree {
@@ -64,10 +78,10 @@ pub(crate) struct Span {
 pub(crate) struct Chart(Vec<Vec<Span>>);
 
 impl Tree {
-    pub fn new(
+    pub fn new<'a>(
         lists: &BTreeMap<String, Vec<Pattern>>,
         wanted: impl Fn(&str) -> bool,
-        phrases: &[Phrase],
+        phrases: impl Iterator<Item = impl IntoIterator<Item = (Slot, &'a [Pattern])>>,
     ) -> Self {
         let mut places: HashMap<&str, usize> = NAMES.iter().copied().zip(0..).collect();
         for name in lists.keys() {
@@ -86,8 +100,8 @@ impl Tree {
         for (name, patterns) in lists.iter().filter(|(name, _)| wanted(name)) {
             tree.add(Rule::List(places[name.as_str()]), patterns, &places);
         }
-        for (place, phrase) in phrases.iter().enumerate() {
-            for (slot, patterns) in phrase.slots() {
+        for (place, slots) in phrases.enumerate() {
+            for (slot, patterns) in slots {
                 tree.add(Rule::Phrase(place, slot), patterns, &places);
             }
         }

@@ -26,6 +26,7 @@ mod reading;
 mod roster;
 mod text;
 mod verdict;
+mod word;
 mod words;
 
 pub use heard::{Heard, Proof, Speaker, Withdrawal};

@@ -3,7 +3,7 @@
 //! Each spoken group becomes one word: "twenty-one" is `21`, while "two one" is `2`, `1`.
 //! Groups are joined only when they are compared with a call sign or a code.
 
-use crate::words::{Pause, Word};
+use crate::word::{Pause, Word};
 
 const BELOW_TWENTY: [&str; 20] = [
     "zero",

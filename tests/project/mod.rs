@@ -1,5 +1,8 @@
 //! The project's own rules: its layout, and its checks.
 
+mod circles;
+mod imports;
+
 use std::fs;
 use std::process::Command;
 

@@ -1,7 +1,7 @@
 use std::io;
 use std::time::Duration;
 
-use super::{MAX_CHANNELS, Resampler};
+use super::{MAX_CHANNELS, RATES_HZ};
 
 const READABLE: &str = "WAV, FLAC, MP3, M4A, Ogg and WebM can be read";
 
@@ -25,8 +25,8 @@ pub enum AudioError {
     Damaged(String),
     #[error(
         "a sample rate of {0} Hz is outside the limits of {low} to {high} Hz",
-        low = Resampler::RATES.start(),
-        high = Resampler::RATES.end()
+        low = RATES_HZ.start(),
+        high = RATES_HZ.end()
     )]
     SampleRate(u32),
     #[error("{0} channels is outside the limits of 1 to {MAX_CHANNELS}")]

@@ -35,6 +35,7 @@ pub use wav::encode_wav;
 /// Samples a second of all audio past this module.
 pub const SAMPLE_RATE: u32 = 16_000;
 
+const RATES_HZ: std::ops::RangeInclusive<u32> = 1_000..=768_000;
 const MAX_CHANNELS: usize = 32;
 
 /// How many bytes at the start of a file are enough to tell what kind it is.

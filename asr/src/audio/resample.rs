@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rubato::audioadapter_buffers::direct::InterleavedSlice;
 use rubato::{Fft, FixedSync, Resampler as _};
 
-use super::{AudioError, SAMPLE_RATE};
+use super::{AudioError, RATES_HZ, SAMPLE_RATE};
 
 /// Blocks of 20 ms keep the whole voice band, and hold live audio back by 30 ms at most.
 const BLOCKS_PER_SECOND: usize = 50;
@@ -27,7 +27,7 @@ pub struct Resampler {
 
 impl Resampler {
     /// The input rates that are accepted, in Hz.
-    pub const RATES: RangeInclusive<u32> = 1_000..=768_000;
+    pub const RATES: RangeInclusive<u32> = RATES_HZ;
 
     pub fn new(rate: u32) -> Result<Self, AudioError> {
         if !Self::RATES.contains(&rate) {

@@ -6,6 +6,7 @@ mod removal;
 mod trees;
 
 use crate::Names;
+pub(crate) use crate::chart::Slot;
 use crate::pattern::Pattern;
 use crate::words::{Word, words};
 use serde::Deserialize;
@@ -107,21 +108,6 @@ pub(crate) struct Phrase {
     contrary: Option<Vec<Pattern>>,
     alone: Option<Vec<Pattern>>,
     uncoded: Option<Vec<Pattern>>,
-}
-
-/// A key of a phrase that holds patterns.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Slot {
-    Say,
-    Lead,
-    NotAfter,
-    NotBefore,
-    NotWith,
-    Follow,
-    Near,
-    Contrary,
-    Alone,
-    Uncoded,
 }
 
 /// How much it takes for a phrase to count, least first.

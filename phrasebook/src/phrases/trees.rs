@@ -1,7 +1,7 @@
 //! A phrasebook is matched as two trees. The lists that only the remarks after a code need are
 //! kept out of the first, so they cost other transmissions nothing, and take no word from `{name}`.
 
-use super::Phrasebook;
+use super::{Phrase, Phrasebook};
 use crate::chart::Tree;
 use crate::lists::{List, NAMES};
 use crate::pattern::Pattern;
@@ -27,12 +27,14 @@ impl Phrasebook {
             let needed = self.reached_from(general.iter().copied().chain(in_phrases));
             let optional = self.reached_from(of_remarks.iter().copied().chain(CLOCK_LISTS));
             let wanted = |name: &str| needed.contains(name) || !optional.contains(name);
-            Tree::new(&self.lists, wanted, &self.phrases)
+            Tree::new(&self.lists, wanted, self.phrases.iter().map(Phrase::slots))
         })
     }
 
     pub(crate) fn remark_tree(&self) -> &Tree {
-        self.trees.remarks.get_or_init(|| Tree::new(&self.lists, |_| true, &self.phrases))
+        self.trees.remarks.get_or_init(|| {
+            Tree::new(&self.lists, |_| true, self.phrases.iter().map(Phrase::slots))
+        })
     }
 
     /// These lists, and all that they refer to.

@@ -6,6 +6,7 @@ use code15_phrasebook::RadioId;
 use jiff::Timestamp;
 use serde_json::{Map, Value, json};
 
+use super::values::{is_set, text};
 use super::{Call, LONGEST_CALL, Talker, Time, Unreadable, salvage};
 
 const MOST_TALKERS: usize = 500;
@@ -141,18 +142,6 @@ fn entry(row: &Value) -> Entry {
 }
 
 /// Older recorders write some numbers as strings.
-fn text(value: &Value) -> Option<String> {
-    match value {
-        Value::String(text) if !text.trim().is_empty() => Some(text.trim().to_owned()),
-        Value::Number(number) => Some(number.to_string()),
-        _ => None,
-    }
-}
-
-pub(super) fn is_set(flag: &Value) -> bool {
-    *flag == true || text(flag).is_some_and(|flag| flag == "1" || flag.eq_ignore_ascii_case("true"))
-}
-
 /// A plain number is decimal. An unknown radio is written as -1 or 0.
 pub(super) fn radio_id(text: &str) -> Option<RadioId> {
     match text.parse::<i64>() {

@@ -7,11 +7,13 @@
 mod fields;
 mod identity;
 mod names;
+mod pattern;
 mod salvage;
 #[cfg(test)]
 mod tests;
 mod times;
 mod turns;
+mod values;
 
 use std::collections::HashSet;
 use std::time::Duration;

@@ -11,17 +11,12 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use jiff::tz::TimeZone;
-use regex_lite::{Captures, Regex};
+use regex_lite::Captures;
 
 use super::fields::{parse_time, radio_id};
+use super::pattern::{Pattern, pattern};
 use super::times::{any_time, date_and_time, shows_time, time_in};
 use super::{Call, Talker, Time, Unreadable};
-
-pub(super) type Pattern = LazyLock<Regex>;
-
-pub(super) fn pattern(text: &str) -> Regex {
-    Regex::new(text).expect("the patterns are tested")
-}
 
 static SDRTRUNK: Pattern = LazyLock::new(|| {
     pattern(

@@ -3,7 +3,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::fields::is_set;
+use super::values::is_set;
 
 /// The rows of a list of talkers.
 pub(super) fn rows(json: &str) -> Vec<Value> {

@@ -8,7 +8,7 @@ use jiff::{Timestamp, civil};
 use regex_lite::Captures;
 
 use super::fields::parse_time;
-use super::names::{Pattern, pattern};
+use super::pattern::{Pattern, pattern};
 
 /// No land mobile band reaches this many hertz, and as Unix time it is in 2014.
 const ABOVE_FREQUENCIES: u64 = 1_400_000_000;

@@ -2,8 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::talk::emergencies_in;
-use crate::{SAMPLE_RATE, Settings, Signal, dtmf};
+use crate::{Receiver, Reception, SAMPLE_RATE, Settings, Signal, SignalKind, dtmf};
 
 /// A sequence has ended when no key has sounded for this long.
 pub(super) const KEYS_END: Duration = Duration::from_millis(350);
@@ -42,4 +41,17 @@ impl Dialling {
         let tones = dtmf::to_audio(&std::mem::take(&mut self.keys), SAMPLE_RATE);
         Some((ended, emergencies_in(&tones, settings.dtmf_emergency.clone()).next()?))
     }
+}
+
+pub(super) fn emergencies_in(
+    audio: &[f32],
+    dtmf_emergency: Vec<dtmf::Pattern>,
+) -> impl Iterator<Item = Signal> + use<> {
+    let mut receiver = Receiver::new(Settings { dtmf_emergency, ..Settings::default() });
+    receiver.push(audio);
+    receiver.finish();
+    std::iter::from_fn(move || receiver.poll()).filter_map(|reception| match reception {
+        Reception::Signal(signal) if signal.kind == SignalKind::Emergency => Some(signal),
+        _ => None,
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::dialling::KEYS_END;
+use super::dialling::{KEYS_END, emergencies_in};
 use super::upsampler::Upsampler;
 use super::{News, Outbox, SAMPLE_RATE, duration_of};
 use crate::receiver::Stop;
@@ -173,17 +173,4 @@ impl Talk {
         }
         outbox.news.push_back(News::Signal { at, signal });
     }
-}
-
-pub(super) fn emergencies_in(
-    audio: &[f32],
-    dtmf_emergency: Vec<dtmf::Pattern>,
-) -> impl Iterator<Item = Signal> + use<> {
-    let mut receiver = Receiver::new(Settings { dtmf_emergency, ..Settings::default() });
-    receiver.push(audio);
-    receiver.finish();
-    std::iter::from_fn(move || receiver.poll()).filter_map(|reception| match reception {
-        Reception::Signal(signal) if signal.kind == SignalKind::Emergency => Some(signal),
-        _ => None,
-    })
 }
