@@ -74,8 +74,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// The console's pages. Call it inside the runtime. `alerts_go_out` says whether a webhook or
 /// NATS carries alerts to somebody even while no board is open.
-pub fn router(gateway: Gateway, is_tls: bool) -> Router {
-    let alerts_go_out = true;
+pub fn router(gateway: Gateway, is_tls: bool, alerts_go_out: bool) -> Router {
     use_names(gateway.phrasebook().names());
     use_time_zone(gateway.time_zone().clone());
     desk::search::index_in_background(gateway.journal().clone());

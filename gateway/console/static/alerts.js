@@ -106,7 +106,7 @@ export const listAll = () => listAlerts(alerts, open);
 /** What the key acknowledges: the open alert, unless a worse one sounds. */
 function nextToAcknowledge() {
   const [current, [worst]] = [opened(), sounding()];
-  const isOpenNext = current && !current.acknowledged && !isQuestion(current);
+  const isOpenNext = current && !current.acknowledged;
   return isOpenNext && (!worst || rank(worst) <= rank(current)) ? current : worst;
 }
 

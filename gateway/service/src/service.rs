@@ -86,8 +86,10 @@ impl Service {
             );
         }
         let connections = Handle::new();
-        let router = api::router(&config, gateway.clone(), outboxes.clone())?
-            .merge(boards.attach(code15_console::router(gateway.clone(), tls.is_some())));
+        let alerts_go_out = !config.webhooks.is_empty() || config.nats.is_some();
+        let router = api::router(&config, gateway.clone(), outboxes.clone())?.merge(
+            boards.attach(code15_console::router(gateway.clone(), tls.is_some(), alerts_go_out)),
+        );
         let server = tokio::spawn(serve(listener, tls, router, connections.clone()));
         let service =
             Self { gateway, url, channels, outboxes, connections, server, stop_signals, reload };
