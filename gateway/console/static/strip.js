@@ -21,8 +21,10 @@ export function showStrip(others, open, listAll) {
   const columns = Math.max(1, Math.floor(innerWidth / (COLUMN_REM * rem)));
   const places = columns * Math.max(2, Math.floor(innerHeight / WINDOW_PX_PER_ROW));
   strip.style.setProperty("--columns", String(columns));
-  // Whatever sounds must be seen, even if it is slighter than the rest.
-  const byNeed = others.toSorted((one, other) => Number(sounds(other)) - Number(sounds(one)));
+  // Whatever sounds must be seen, even if it is slighter than the rest, and the newest above all.
+  const newest = others.filter(sounds).sort((one, other) => other.alert - one.alert)[0];
+  const need = (/** @type {Alert} */ alert) => Number(sounds(alert)) + Number(alert === newest);
+  const byNeed = others.toSorted((one, other) => need(other) - need(one));
   const rest = byNeed.slice(others.length > places ? places - 1 : places);
   const shown = others.filter((alert) => !rest.includes(alert));
   const rows = shown.map((alert) => ({ alert, mine: isMine(alert) }));
@@ -49,7 +51,7 @@ function restRow({ count, emergencies, sounding }, click) {
   return el(
     "button",
     { id: "more-alerts", class: emergencies ? "danger" : "plain", "data-focus": "rest", click },
-    el("b", {}, `${count} more`),
+    el("b", {}, `${count} more${emergencies + sounding > 0 ? ":" : ""}`),
     among.filter(Boolean).join(", "),
     el("span", { class: "push" }, "List all ", keyCap("L")),
   );

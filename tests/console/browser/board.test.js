@@ -150,13 +150,13 @@ test("markup in a unit, a location or a reply stays text", async () => {
 test("each role sees its own pages, and a disabled user's board goes dark", async () => {
   const [qa, admin] = [await gateway.logIn(browser, "qa1"), await gateway.logIn(browser, "admin1")];
   const menus = await Promise.all(
-    [eco, supervisor, qa, admin].map((page) => page.locator("nav a").allTextContents()),
+    [eco, supervisor, qa, admin].map((page) => page.locator(".bar nav a").allTextContents()),
   );
   assert.deepEqual(menus.map(String), [
     "Board",
-    "Board,Search,Review,Report",
-    "Search,Review,Report",
-    "Board,Search,Review,Report,Users,Audit",
+    "Board,Search,Review,Report,Trial,Roster",
+    "Search,Review,Report,Trial,Roster",
+    "Board,Search,Review,Report,Trial,Roster,Users,Audit",
   ]);
   await qa.goto("/users");
   await see(qa, "main", "Not allowed");

@@ -61,6 +61,12 @@ onBoard(
     await press(eco, "l");
     await see(eco, "dialog .alert:nth-last-child(2)", /Medic 103.*1\/3/);
     await see(eco, "dialog .alert:last-child", "Code 69 Cold");
+
+    await press(eco, "Escape");
+    for (let unit = 200; unit <= 212; unit++) {
+      await gateway.cad({ type: "mdt_emergency", unit: `Medic ${unit}` });
+    }
+    await see(eco, "#other-alerts .sounding", "Medic 212");
   },
 );
 
