@@ -28,7 +28,9 @@ fn outages(gateway: &Gateway, count: usize) -> Vec<Value> {
 
 fn open_faults(gateway: &Gateway) -> Vec<Value> {
     let health = gateway.get_json("/healthz");
-    health["faults"].as_array().unwrap().iter().map(|fault| fault["part"].clone()).collect()
+    let parts = health["faults"].as_array().unwrap().iter().map(|fault| fault["part"].clone());
+    // No board is open here, which on a slow machine becomes a fault of its own.
+    parts.filter(|part| part != "unwatched").collect()
 }
 
 #[test]

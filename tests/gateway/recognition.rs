@@ -45,7 +45,9 @@ fn speech_waits_in_the_journal_while_the_recognizer_is_down_and_the_reply_goes_f
     gateway.wait_for_event("check.confirmed", |event| event["subject"] == "Medic 21");
     wait_for("every fault to clear but the outage", || {
         let faults = gateway.get_json("/healthz")["faults"].take();
-        faults.as_array()?.iter().all(|fault| fault["part"] == "outage").then_some(())
+        // No board is open here, which becomes a fault of its own.
+        let stays = |part: Option<&str>| matches!(part, Some("outage" | "unwatched"));
+        faults.as_array()?.iter().all(|fault| stays(fault["part"].as_str())).then_some(())
     });
 }
 

@@ -11,7 +11,8 @@ export class Holder {
   /** @param {unknown} holder `undefined` for none. @param {boolean} byChoice */
   set(holder, byChoice = false) {
     if (byChoice) this.#leftAt = -Infinity;
-    else if (this.#holder !== undefined && this.#holder !== holder) this.#leftAt = performance.now();
+    else if (this.#holder !== undefined && this.#holder !== holder)
+      this.#leftAt = performance.now();
     this.#holder = holder;
   }
 
