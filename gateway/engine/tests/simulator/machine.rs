@@ -18,6 +18,7 @@ pub fn settings() -> Settings {
         rules: Rules::read(&[], &[]).unwrap(),
         time_zone: TimeZone::UTC,
         watch: Default::default(),
+        settle_by_read_back: false,
         recognition: RecognitionSettings::default(),
         talkgroups: Vec::new(),
         expects_speech: false,
