@@ -192,4 +192,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except subprocess.CalledProcessError as error:
+        # The program has given its own reason, such as a refusal to install.
+        sys.exit(f"Stopped at: {' '.join(map(str, error.cmd))}")

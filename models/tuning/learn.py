@@ -34,6 +34,8 @@ from examples import LONGEST
 SHIPPED = Path(__file__).resolve().parent.parent / "radio.safetensors"
 # More would not be heard in the time, so the newest are taken.
 MOST_CLIPS = 3000
+# The share of the change that is kept. All of it makes the model too sure of "fifteen".
+KEPT = 0.7
 # Files of each engine and kind of line, to rehearse on.
 REHEARSAL = {
     ("train", "kokoro", "code"): 12,
@@ -129,6 +131,7 @@ def learn(export: Path, folder: Path, stock: Path, named_code: str, seed: int) -
 
     network = Network(stock)
     network.load(SHIPPED)
+    shipped = network.copy()
     labelled = clips_of(to_learn, network, code, work, left_out)
     clips = [clip for _, clip in labelled]
     minutes = sum(len(clip.samples) for clip in clips) / RATE_HZ / 60
@@ -154,8 +157,10 @@ def learn(export: Path, folder: Path, stock: Path, named_code: str, seed: int) -
     )
     examples, tuned = CentreExamples(folder, clips, lines, code, path), work / "tuned.safetensors"
     if not tuned.exists():
-        tune(network, examples, centre_stage(math.ceil(minutes)), tuned, [seed], network.copy())
+        tune(network, examples, centre_stage(math.ceil(minutes)), tuned, [seed], shipped)
     network.load(tuned)
+    for name, weight in network.adapter.items():
+        weight.data.lerp_(shipped.adapter[name], 1 - KEPT)
 
     # `code15 models install` reads this, so that no clip is both learnt from and evidence.
     learnt = " ".join(review.sha256[:16] for review, _ in labelled)
