@@ -36,6 +36,8 @@ fn its_alerts_incidents_and_numbers_are_found_and_a_doubtful_review_is_asked_for
         assert!(output.status.success(), "{}", stderr(&output));
     }
     let copy = code15_journal::Journal::attach(gateway.setup.path("copy")).unwrap();
-    assert_eq!(copy.search_alerts(&Default::default(), 9).unwrap().len(), 1);
+    // Its crew is still on scene, so later alerts follow the one that the release stored.
+    let oldest = copy.search_alerts(&Default::default(), 9).unwrap().pop().unwrap();
+    assert_eq!((oldest.number, oldest.is_overruled()), (1, true));
     copy.verify().unwrap();
 }
