@@ -21,7 +21,7 @@ fn a_pass_that_fails_is_tried_once_more_and_then_a_person_is_asked_to_listen() {
     gateway.upload(call(clip("code-200"), Timestamp::now(), 1, "1021"));
     gateway.terminate();
     let journal = rusqlite::Connection::open(gateway.setup.path("data/journal.db")).unwrap();
-    journal.execute("DELETE FROM audio", []).unwrap();
+    journal.execute("ALTER TABLE audio RENAME COLUMN wav TO damaged", []).unwrap();
     fs::write(gateway.setup.path("code15.toml"), "").unwrap();
     gateway.restart();
     assert!(wait_for_request_to_listen(&gateway)["message"].as_str().unwrap().contains("Medic 21"));

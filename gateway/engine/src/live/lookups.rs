@@ -12,7 +12,7 @@ use crate::part::PartKind;
 /// Each holds a thread for as long as the disk hangs.
 const MOST_AT_ONCE: usize = 4;
 const URGENT_PATIENCE: Duration = Duration::from_millis(40);
-const PATIENCE: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_millis(100);
 
 #[derive(Clone)]
 pub struct Lookups {

@@ -88,7 +88,10 @@ impl Witness {
 
     /// Everything is saved. This blocks.
     pub fn finish(&self) {
-        self.change(STOP_PATIENCE, |state| state.run.is_unfinished = false);
+        self.change(STOP_PATIENCE, |state| {
+            state.run.is_unfinished = false;
+            state.run.unfinished_passes.clear();
+        });
     }
 
     /// If `pass` ends the process, the next run will know whose audio it was hearing.

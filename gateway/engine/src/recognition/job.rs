@@ -17,6 +17,7 @@ use crate::workers::LONGEST_CLIP_SECONDS;
 const LONG_SECONDS: f64 = 8.0;
 /// Speech that is this old when it is queued is a recorder's backlog.
 const OLD: SignedDuration = SignedDuration::from_mins(2);
+const LONGEST_COURTESY: Duration = Duration::from_secs(1);
 
 pub struct Job {
     pub label: Label,
@@ -70,6 +71,11 @@ impl Job {
     pub(super) fn for_the_record(label: Label, first: Heard, clock: &Clock) -> Self {
         let job = Self::new(label, None, clock);
         Self { first_reading: Some(first), may_be_lent: false, is_old: false, ..job }
+    }
+
+    /// Routine speech may be a call for help, so it does not make way for head starts for long.
+    pub(super) fn has_waited(&self, clock: &Clock) -> bool {
+        clock.elapsed() > self.queued + LONGEST_COURTESY
     }
 
     /// Only a verdict is tried twice.

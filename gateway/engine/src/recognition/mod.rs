@@ -31,6 +31,9 @@ const MOST_WAITING_FOR_RECORD: usize = 1000;
 /// A reply follows its question closely, so a shorter pause is not idleness.
 const IDLE_AFTER: Duration = Duration::from_secs(2);
 
+/// How long routine speech waits for a reply whose talker has just fallen quiet.
+const KEPT_FOR_A_REPLY: Duration = Duration::from_millis(500);
+
 pub const LANES: [Lane; 3] = [Lane::Short, Lane::Long, Lane::Record];
 
 /// Speech that has no verdict yet.
@@ -81,6 +84,8 @@ pub struct Recognition {
     keyed_channels: HashSet<String>,
     /// The channel that the short lane has a head start on. Dropping this calls that off.
     draft: Option<(String, Arc<()>)>,
+    /// The channel whose reply the short lane is kept free for, and until when.
+    kept_for: Option<(String, Duration)>,
     clock: Clock,
     last_busy: Duration,
     idle_after: Duration,
@@ -98,6 +103,7 @@ impl Recognition {
             lent: Vec::new(),
             keyed_channels: HashSet::new(),
             draft: None,
+            kept_for: None,
             last_busy: clock.elapsed(),
             idle_after: if is_replay { Duration::ZERO } else { IDLE_AFTER },
             is_idle: false,
@@ -196,7 +202,14 @@ impl Recognition {
         let has_time = self.workers.unwrap_or(0) == 0
             && self.keyed_channels.len() <= 1
             && self.awaiting_verdict().next().is_none();
-        if line.jobs().next().is_none() && (has_time || watch.is_urgent(&channel, None)) {
+        let is_next = watch.is_urgent(&channel, None)
+            && line
+                .jobs()
+                .all(|job| job.rank(watch) == Rank::Routine && !job.has_waited(&self.clock));
+        if is_next {
+            self.kept_for = Some((channel.clone(), self.clock.elapsed() + KEPT_FOR_A_REPLY));
+        }
+        if has_time || is_next {
             let wanted = Arc::downgrade(&self.draft.insert((channel, Arc::new(()))).1);
             let roster = watch.roster().clone();
             outputs.push_back(Output::Anticipate(Draft { samples, roster, wanted }));
@@ -211,6 +224,8 @@ impl Recognition {
             self.last_busy = now;
         }
         self.is_idle = !is_busy && now.saturating_sub(self.last_busy) >= self.idle_after;
+        self.kept_for
+            .take_if(|(channel, until)| now >= *until || !self.keyed_channels.contains(channel));
         for (lane, line) in LANES.into_iter().zip(&mut self.lines) {
             if line.in_hand.is_some() || (lane == Lane::Record && !self.is_idle) {
                 continue;
@@ -222,7 +237,9 @@ impl Recognition {
                 }
                 None => true,
             };
-            if let Some((_, index)) = line.most_pressing(watch, is_ours)
+            let is_kept = lane == Lane::Short && self.kept_for.is_some();
+            if let Some((rank, index)) = line.most_pressing(watch, is_ours)
+                && !(is_kept && rank == Rank::Routine)
                 && let Some(job) = line.waiting.remove(index)
             {
                 self.draft

@@ -18,6 +18,7 @@ pub const ANSWER_LIMIT: SignedDuration = SignedDuration::from_secs(1);
 pub struct Hardships {
     pub unsaved_alerts: AtomicU64,
     pub failed_commits: AtomicU64,
+    pub restarts: AtomicU64,
     pub moves_back: AtomicU64,
     pub moves_forward: AtomicU64,
 }
@@ -25,15 +26,17 @@ pub struct Hardships {
 pub static HARDSHIPS: Hardships = Hardships {
     unsaved_alerts: AtomicU64::new(0),
     failed_commits: AtomicU64::new(0),
+    restarts: AtomicU64::new(0),
     moves_back: AtomicU64::new(0),
     moves_forward: AtomicU64::new(0),
 };
 
 impl Hardships {
-    pub fn counts(&self) -> [(&str, &AtomicU64); 4] {
+    pub fn counts(&self) -> [(&str, &AtomicU64); 5] {
         [
             ("alerts sent before they were stored", &self.unsaved_alerts),
             ("failed commits", &self.failed_commits),
+            ("restarts that were made", &self.restarts),
             ("moves of the clock back", &self.moves_back),
             ("moves of the clock forward", &self.moves_forward),
         ]

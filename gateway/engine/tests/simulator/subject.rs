@@ -121,6 +121,7 @@ impl Subject {
         assert_eq!(self.store.events, self.audit.happened, "the store lacks events");
         let last_run = LastRun { is_unfinished: self.random.percent(50), ..self.engine.last_run() };
         self.engine = resume(fresh, &self.clocks, &self.store.saved(last_run));
+        HARDSHIPS.restarts.fetch_add(1, Relaxed);
         self.stepped = now;
         self.serve();
     }
