@@ -38,6 +38,7 @@ lint: node_modules/.installed .venv/.lint
 bench: bench-speech node_modules/.installed
 	cargo run --release --locked --quiet -p code15-radio --example mdc_sensitivity
 	cargo bench --locked --quiet -p code15 --bench live
+	cargo bench --locked --quiet -p code15 --bench live -- load
 	cargo bench --locked --quiet -p code15 --bench gateway
 	cargo run --release --locked --quiet -p code15-journal --example search_benchmark
 	node tests/console/browser/benchmark.js
@@ -92,6 +93,7 @@ soak: model
 # About three minutes on one core. Then each fault in the simulator's faults/ must be caught.
 simulate:
 	SHIFTS=$(or $(SHIFTS),100000) cargo test --release --locked -p code15-watch --test simulator -- --nocapture
+	SHIFTS=$(or $(ENGINE_SHIFTS),5000) cargo test --release --locked -p code15-engine --test simulator -- --nocapture
 	gateway/watch/tests/simulator/faults/run
 
 node_modules/.installed: package-lock.json
