@@ -1,46 +1,45 @@
 //! One transmission in, its verified meaning out.
 
 use crate::audio::decode_clip;
-use crate::gate::{self, Speech};
-use crate::listener::{Listener, Window};
-use crate::transcript::Transcript;
-use crate::verify::{self, Witness};
+use crate::gate;
+use crate::listener::{Channel, Listener};
 use crate::whisper::{Model, Pause, RecognitionError, Whisper};
-use code15_phrasebook::{ClaimKind, Heard, Phrasebook, Roster, Verdict, plain_words};
+use code15_phrasebook::{Heard, Phrasebook, Roster, Verdict, plain_words};
+use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hasher};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-/// Tuned weights have learnt to do with a window no longer than the speech.
-const FITTED: Window = Window { narrowest: 0, longest_s: 10 };
-/// Stock weights were made for 1,500 positions. They judge a reply well enough in the first of
-/// these, and need the second to write whatever is said.
-const NARROW: Window = Window { narrowest: 256, longest_s: 10 };
-const WIDE: Window = Window { narrowest: 640, longest_s: 14 };
 /// Speech of up to this many samples may be a reply, which the tuned weights write best if their
 /// mean log probability is at least the second.
 const LONGEST_REPLY: usize = 5 * crate::audio::SAMPLE_RATE as usize;
 const FAMILIAR: f32 = -0.2;
+/// Hearings kept for the second stage, which may wait behind a burst of traffic.
+const REMEMBERED: usize = 64;
 
 /// Recognises and verifies speech. Keep one for each thread: they share the [`Model`].
 pub struct Recognizer {
-    /// Where there is one, it gives the verdicts.
-    tuned: Option<Listener>,
-    /// Beside a tuned listener, it checks doubtful alarms and writes the record.
-    stock: Listener,
+    /// It gives the verdicts, and has the tuned weights if there are any.
+    first: Listener,
+    /// Beside tuned weights, the stock ones give second opinions and write the record.
+    stock: Option<Listener>,
     pause: Pause,
     draft: Option<Draft>,
+    /// By the fingerprint of their samples, the newest first.
+    recent: VecDeque<(u64, Hearing)>,
+}
+
+#[derive(Clone)]
+struct Hearing {
+    heard: Heard,
+    /// The stock weights would write it no better.
+    is_fit_for_record: bool,
 }
 
 /// The start of a transmission that was still on the air, and what it said.
 struct Draft {
     samples: Vec<f32>,
-    heard: Heard,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Pass {
-    Verdict,
-    Record,
+    hearing: Hearing,
 }
 
 impl Recognizer {
@@ -54,12 +53,11 @@ impl Recognizer {
     pub fn new(model: &Model, threads: usize) -> Result<Self, RecognitionError> {
         let pause: Pause = Arc::new(Mutex::new(Box::new(|| true)));
         let (stock, tuned) = Whisper::both(model, threads, &pause)?;
-        Ok(Self {
-            tuned: tuned.map(|whisper| Listener::new(whisper, &verify::TUNED)),
-            stock: Listener::new(stock, &verify::STOCK),
-            pause,
-            draft: None,
-        })
+        let (first, stock) = match tuned {
+            Some(tuned) => (Listener::tuned(tuned), Some(Listener::stock(stock))),
+            None => (Listener::stock(stock), None),
+        };
+        Ok(Self { first, stock, pause, draft: None, recent: VecDeque::new() })
     }
 
     /// `hook` is called between steps. While it blocks, this recognizer uses no processor time.
@@ -81,28 +79,15 @@ impl Recognizer {
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
-        let is_same_channel =
-            self.tuned.as_ref().unwrap_or(&self.stock).expects(phrasebook, roster);
-        self.draft.take_if(|_| !is_same_channel);
-        if let Some(draft) =
-            self.draft.take_if(|draft| gate::adds_only_quiet(samples, &draft.samples))
-        {
-            return Ok(draft.heard);
-        }
-        let Some(speech) = gate::speech(samples) else {
-            return Ok(Heard::no_speech());
-        };
-        let transcript = match &mut self.tuned {
-            Some(tuned) => tuned.transcribe(&speech, FITTED, phrasebook, roster)?,
-            None => self.stock.transcribe(&speech, NARROW, phrasebook, roster)?,
-        };
-        self.verified(
-            &transcript,
-            (Pass::Verdict, self.tuned.is_some()),
-            &speech,
-            phrasebook,
-            roster,
-        )
+        let channel = self.tuned_to(phrasebook, roster);
+        let hearing =
+            match self.draft.take_if(|draft| gate::adds_only_quiet(samples, &draft.samples)) {
+                Some(draft) => draft.hearing,
+                None => self.hearing(samples, channel)?,
+            };
+        self.recent.truncate(REMEMBERED - 1);
+        self.recent.push_front((fingerprint(samples), hearing.clone()));
+        Ok(hearing.heard)
     }
 
     /// Starts on a transmission whose talker has fallen quiet but is still on the air, for as long
@@ -115,10 +100,10 @@ impl Recognizer {
         is_wanted: impl Fn() -> bool + Send + 'static,
     ) {
         let usual = self.replace_pause(Box::new(is_wanted));
-        self.draft = None;
-        let heard = self.hear(&samples, phrasebook, roster);
+        let channel = self.tuned_to(phrasebook, roster);
+        let hearing = self.hearing(&samples, channel);
         drop(self.replace_pause(usual));
-        self.draft = heard.ok().map(|heard| Draft { samples, heard });
+        self.draft = hearing.ok().map(|hearing| Draft { samples, hearing });
     }
 
     /// The slow second stage: a better transcript for the record. It may hear an alarm that
@@ -129,61 +114,47 @@ impl Recognizer {
         phrasebook: &Phrasebook,
         roster: &Roster,
     ) -> Result<Heard, RecognitionError> {
+        let channel = self.tuned_to(phrasebook, roster);
         let Some(speech) = gate::speech(samples) else {
             return Ok(Heard::no_speech());
         };
-        // It may be about to listen with another roster.
-        self.draft = None;
-        if let Some(tuned) = self.tuned.as_mut().filter(|_| speech.samples.len() <= LONGEST_REPLY) {
-            let reply = tuned.transcribe(&speech, FITTED, phrasebook, roster)?;
-            // Stock weights invent words for noise.
-            if reply.fluency() >= FAMILIAR || !reply.has_words() {
-                return self.verified(&reply, (Pass::Record, true), &speech, phrasebook, roster);
+        let wanted = fingerprint(samples);
+        let first = match self.recent.iter().find(|(known, _)| *known == wanted) {
+            Some((_, hearing)) => Some(hearing.clone()),
+            // What is broken by tones may be nothing else.
+            None if self.stock.is_some() && (is_short(&speech) || speech.is_broken) => {
+                Some(self.hearing(samples, channel)?)
             }
+            None => None,
+        };
+        if let Some(first) = first.filter(|first| first.is_fit_for_record) {
+            return Ok(proving_nothing(first.heard));
         }
-        let transcript = self.stock.transcribe(&speech, WIDE, phrasebook, roster)?;
-        self.verified(&transcript, (Pass::Record, false), &speech, phrasebook, roster)
+        let writer = self.stock.as_mut().unwrap_or(&mut self.first);
+        writer.write_record(&speech, channel).map(proving_nothing)
     }
 
-    fn verified(
-        &mut self,
-        transcript: &Transcript,
-        (pass, is_tuned): (Pass, bool),
-        speech: &Speech,
-        phrasebook: &Phrasebook,
-        roster: &Roster,
-    ) -> Result<Heard, RecognitionError> {
-        if !transcript.has_words() {
-            let is_garbled = transcript.has_lost_speech();
-            return Ok(if is_garbled { Heard::unintelligible() } else { Heard::no_speech() });
+    /// Forgets whatever was heard with other words or units.
+    fn tuned_to<'a>(&mut self, phrasebook: &'a Phrasebook, roster: &'a Roster) -> Channel<'a> {
+        let channel = Channel { phrasebook, roster };
+        if self.first.learn(channel) {
+            self.draft = None;
+            self.recent.clear();
         }
-        let reading = phrasebook.read(&transcript.text(), roster).written_out();
-        let claims = &reading.claims().to_vec();
-        let limits = if is_tuned { &verify::TUNED } else { &verify::STOCK };
-        let mut witness = Witness { transcript, claims, limits, second_opinions: Vec::new() };
-        for claim in claims {
-            if !witness.is_open(claim) {
-                continue;
-            }
-            let views = |listener: &mut Listener, window| -> Result<Vec<_>, _> {
-                let view = |&length| listener.weigh(claim, transcript, speech, window, length);
-                limits.second_views.iter().map(view).collect()
-            };
-            let opinions = match (claim.kind, self.tuned.as_mut().filter(|_| is_tuned)) {
-                (ClaimKind::Proof, _) if pass == Pass::Record => Vec::new(),
-                (ClaimKind::Proof, Some(tuned)) => views(tuned, FITTED)?,
-                (ClaimKind::Proof, None) => views(&mut self.stock, NARROW)?,
-                (_, Some(_)) => vec![self.stock.weigh(claim, transcript, speech, NARROW, 1.0)?],
-                (_, None) => Vec::new(),
-            };
-            witness.second_opinions.extend(opinions.into_iter().map(|opinion| (claim, opinion)));
-        }
-        let heard = reading.verify(|claim| witness.support(claim));
-        tracing::trace!(speech.is_broken, transcript.is_incomplete, text = transcript.text());
-        let has_gaps = speech.is_broken || transcript.is_incomplete || transcript.has_lost_speech();
-        // In noise, stock weights are sure of numbers that were not said.
-        let proves_nothing = has_gaps || pass == Pass::Record || (!is_tuned && speech.is_noisy);
-        Ok(if proves_nothing { heard.in_doubt() } else { heard })
+        channel
+    }
+
+    fn hearing(&mut self, samples: &[f32], channel: Channel) -> Result<Hearing, RecognitionError> {
+        let Some(speech) = gate::speech(samples) else {
+            return Ok(Hearing { heard: Heard::no_speech(), is_fit_for_record: true });
+        };
+        let transcript = self.first.transcribe(&speech, channel)?;
+        let is_familiar = is_short(&speech) && transcript.fluency() >= FAMILIAR;
+        Ok(Hearing {
+            heard: self.first.judge(&transcript, &speech, samples, self.stock.as_mut(), channel)?,
+            // Stock weights invent words for noise.
+            is_fit_for_record: self.stock.is_some() && (is_familiar || !transcript.has_words()),
+        })
     }
 
     /// Checks that a known Code 15 is still heard.
@@ -197,8 +168,22 @@ impl Recognizer {
         match heard.judge("Medic 21", None, &roster, true) {
             Verdict::Safe(_) => Ok(()),
             // Stock weights are barely sure enough of any number, and processors round differently.
-            _ if is_written && self.tuned.is_none() => Ok(()),
+            _ if is_written && self.stock.is_none() => Ok(()),
             _ => Err(RecognitionError::SelfTest(heard.transcript().into())),
         }
     }
+}
+
+fn is_short(speech: &gate::Speech) -> bool {
+    speech.samples.len() <= LONGEST_REPLY
+}
+
+fn proving_nothing(heard: Heard) -> Heard {
+    if heard.is_speech() { heard.in_doubt() } else { heard }
+}
+
+fn fingerprint(samples: &[f32]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    samples.iter().for_each(|sample| hasher.write_u32(sample.to_bits()));
+    hasher.finish()
 }

@@ -96,6 +96,11 @@ impl Transcript {
         first..self.pieces.len().min(last + 1)
     }
 
+    /// Of the pieces that make up `bytes` of the text.
+    pub fn evidence(&self, bytes: &Range<usize>) -> Evidence {
+        Evidence::of(self.pieces[self.places_of(bytes)].iter().map(|piece| piece.evidence))
+    }
+
     /// Roughly, by runs of vowels.
     pub fn syllables(&self) -> usize {
         let in_word = |word: &String| match word.parse::<u32>() {

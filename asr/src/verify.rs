@@ -20,13 +20,25 @@ pub(crate) struct Limits {
     pub second_views: &'static [f32],
     /// Of each other word of a proof, and of the end of the speech.
     word_odds: f32,
+    /// Of a word or two after a code. With no sentence around it, "gun" may be written as "gone".
+    lone_word_odds: f32,
     /// Against a negation that was passed over, from the start to the word after a proof.
     denial_odds: f32,
     /// Of a call sign against any other in the roster. Noise makes Engine 15 of Engine 50 as it
     /// does with the codes.
     pub unit_odds: f32,
+    /// In their place, if the stock weights establish the same unit on their own.
+    agreed_unit_odds: f32,
     /// Of its numbers against those that the roster lacks. Most callers are in the roster.
     unit_number_odds: f32,
+}
+
+impl Limits {
+    fn establish(&self, call_sign: &Evidence, least_odds: f32) -> bool {
+        // One that was not scored against the roster must stand against everything.
+        call_sign.unit_odds.unwrap_or(call_sign.odds) >= least_odds
+            && call_sign.number_odds >= self.unit_number_odds
+    }
 }
 
 /// Against everything else, and against the likeliest other teen.
@@ -46,8 +58,10 @@ pub(crate) const TUNED: Limits = Limits {
     agreed_before_words: NumberOdds(5.2, 5.5),
     second_views: &[1.09],
     word_odds: 1.0,
+    lone_word_odds: 3.0,
     denial_odds: 3.0,
     unit_odds: 5.0,
+    agreed_unit_odds: 2.5,
     unit_number_odds: 0.0,
 };
 
@@ -61,6 +75,7 @@ pub(crate) const STOCK: Limits = Limits {
     agreed_before_words: NumberOdds(1.5, 6.0),
     second_views: &[0.92, 1.09],
     word_odds: -1.0,
+    lone_word_odds: 0.0,
     denial_odds: 2.0,
     unit_odds: 3.5,
     ..TUNED
@@ -84,7 +99,7 @@ pub(crate) struct Witness<'a> {
     pub claims: &'a [Claim],
     pub limits: &'a Limits,
     /// On those that a tuned model left open: other views of a proof, and what the stock weights
-    /// made of an alarm.
+    /// made of an alarm or a call sign.
     pub second_opinions: Vec<(&'a Claim, Evidence)>,
 }
 
@@ -97,7 +112,13 @@ impl Witness<'_> {
                 self.agreed(claim).are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
             }
             ClaimKind::Alarm => !self.is_plain_alarm(claim),
-            ClaimKind::CallSign | ClaimKind::Notice => false,
+            // It is worth the time only on the way to a clear.
+            ClaimKind::CallSign => {
+                limits.establish(&self.evidence(claim), limits.agreed_unit_odds)
+                    && !self.is_that_unit(claim)
+                    && self.claims.iter().any(|said| said.kind == ClaimKind::Proof)
+            }
+            ClaimKind::Notice => false,
         }
     }
 
@@ -124,10 +145,8 @@ impl Witness<'_> {
     }
 
     fn is_that_unit(&self, claim: &Claim) -> bool {
-        let evidence = self.evidence(claim);
-        // One that was not scored against the roster must stand against everything.
-        evidence.unit_odds.unwrap_or(evidence.odds) >= self.limits.unit_odds
-            && evidence.number_odds >= self.limits.unit_number_odds
+        self.limits.establish(&self.evidence(claim), self.limits.unit_odds)
+            || self.second_opinions(claim).any(|stock| STOCK.establish(&stock, STOCK.unit_odds))
     }
 
     fn is_proved(&self, claim: &Claim) -> bool {
@@ -153,6 +172,16 @@ impl Witness<'_> {
             && around.denial_odds >= limits.denial_odds
             && ends.all(|end| end.evidence.odds >= limits.word_odds)
             && after.log_probability >= GUESSED * rest.len() as f32
+            && self.has_plain_ending(claim, rest)
+    }
+
+    fn has_plain_ending(&self, claim: &Claim, rest: &[Piece]) -> bool {
+        let is_unnamed = |piece: &&Piece| piece.is_word() && piece.evidence.unit_odds.is_none();
+        let mut words = rest.iter().filter(is_unnamed);
+        // What follows a phrase may be a place that the model has never met.
+        !is_safe_code(claim)
+            || words.clone().filter(|piece| piece.text.starts_with(' ')).count() > 2
+            || words.all(|piece| piece.evidence.odds >= self.limits.lone_word_odds)
     }
 
     /// From a unit in the roster, any doubt alerts.
@@ -191,7 +220,7 @@ impl Witness<'_> {
     }
 
     fn evidence(&self, claim: &Claim) -> Evidence {
-        Evidence::of(self.pieces(claim).iter().map(|piece| piece.evidence))
+        self.transcript.evidence(&claim.bytes)
     }
 }
 
@@ -264,5 +293,45 @@ mod tests {
         assert!(holds(last, &[4.8, 5.4]));
         assert!(!holds(last, &[4.8]) && !holds(last, &[5.3, 3.5]));
         assert!(!holds(followed, &[4.8, 5.4]));
+    }
+
+    /// Whether all the claims in `text` hold, with these odds for one word, and for the call sign
+    /// from the tuned weights and then, if they are asked, from the stock ones.
+    fn all_hold(text: &str, (word, odds): (&str, f32), unit_odds: [f32; 2]) -> bool {
+        let [tuned, stock] =
+            unit_odds.map(|odds| Evidence { unit_odds: Some(odds), ..Evidence::NONE });
+        let piece = |(at, said): (usize, &str)| {
+            let odds = if said == word { odds } else { f32::INFINITY };
+            let plain = Evidence { odds, unit_odds: None, ..Evidence::NONE };
+            Piece {
+                text: format!(" {said}"),
+                stretch: 0..0,
+                evidence: if at < 2 { tuned } else { plain },
+            }
+        };
+        let pieces = text.split(' ').enumerate().map(piece).collect();
+        let transcript = &Transcript { pieces, is_incomplete: false };
+        let roster = Roster::from_csv(b"unit\nMedic 13\nMedic 30").unwrap();
+        let claims = &Phrasebook::builtin().read(text, &roster).claims().to_vec();
+        let mut witness =
+            Witness { transcript, claims, limits: &TUNED, second_opinions: Vec::new() };
+        let open: Vec<_> = claims.iter().filter(|claim| witness.is_open(claim)).collect();
+        witness.second_opinions.extend(open.into_iter().map(|claim| (claim, stock)));
+        claims.iter().all(|claim| witness.support(claim).verified)
+    }
+
+    #[test]
+    fn a_doubtful_call_sign_needs_the_stock_weights_to_establish_it_too() {
+        let holds = |odds| all_hold("medic thirteen code fifteen", ("", 0.0), odds);
+        assert!(holds([5.5, 0.0]) && holds([3.0, 4.0]));
+        assert!(!holds([4.9, 3.0]) && !holds([2.0, 9.0]));
+    }
+
+    #[test]
+    fn a_lone_word_after_the_code_must_be_plainly_heard() {
+        let holds = |text, word| all_hold(text, word, [9.0; 2]);
+        assert!(holds("medic thirteen code fifteen thanks", ("thanks", 4.0)));
+        assert!(!holds("medic thirteen code fifteen gone", ("gone", 1.2)));
+        assert!(holds("medic thirteen code fifteen still with the patient", ("still", 0.5)));
     }
 }

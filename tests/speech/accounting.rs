@@ -89,3 +89,62 @@ fn a_call_for_help_that_is_muttered_after_a_reply_is_heard() {
     let found = findings(check("Medic 21").args(files));
     assert_eq!(outcomes(&found), ["declared"; 3], "{found:#?}");
 }
+
+/// The clips one after another, with the output of a sox effect mixed in all the way through.
+fn over(folder: &Path, name: &str, parts: &[&Path], background: &str) -> PathBuf {
+    let at = |step: &str| folder.join(format!("{name} {step}.wav"));
+    let speech = sox(parts, at("speech"), "pad 0.3 0.3");
+    let behind = sox(&[&speech], at("background"), background);
+    sox(&[Path::new("-m"), &speech, &behind], at("mixed"), "")
+}
+
+#[test]
+fn one_faint_word_apart_from_a_reply_leaves_it_unclear_and_a_noise_does_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let part = |name: &str, from: &str, effects: &str| {
+        sox(&[&clip(from)], folder.path().join(format!("{name}.wav")), effects)
+    };
+    let reply = part("reply", "code-15", "trim 0 -0.25 norm -6");
+    let beside_the_reply = |name: &str, sound: &str| {
+        let placed = |(place, pause): (&str, &str)| {
+            let sound = part("sound", "not-code-15", &format!("{sound} pad {pause}"));
+            let parts: [&Path; 2] =
+                if place == "before" { [&sound, &reply] } else { [&reply, &sound] };
+            over(folder.path(), &format!("{name} {place}"), &parts, "synth whitenoise vol 0.01")
+        };
+        [("before", "0 1"), ("after", "0.3 0"), ("long after", "2 0")].map(placed)
+    };
+    for db in [22, 28] {
+        let not = format!("trim 1.85 0.25 fade 0.02 0 0.02 norm -{db}");
+        let found = findings(check("Medic 21").args(beside_the_reply(&db.to_string(), &not)));
+        assert!(found.iter().all(|line| line["verdict"] == "code_200"), "{db} dB: {found:#?}");
+    }
+    let noises = [
+        ("tail", "trim 0 0.2 synth whitenoise norm -10"),
+        ("breath", "trim 0 0.4 synth pinknoise bandpass 1200 900h fade h 0.2 0 0.2 norm -24"),
+        ("beep", "trim 0 0.2 synth sine 1100 norm -14"),
+    ];
+    let files = noises.map(|(name, noise)| beside_the_reply(name, noise));
+    let found = findings(check("Medic 21").args(files.as_flattened()));
+    assert_eq!(outcomes(&found), ["safe"; 9], "{found:#?}");
+}
+
+#[test]
+fn a_siren_that_drowns_the_voice_hides_no_code_200_and_lets_nothing_clear() {
+    let folder = tempfile::tempdir().unwrap();
+    let sirens = [
+        "synth sine 950 vol 0.5",
+        "synth triangle 700 vol 0.7",
+        "synth 0.5 sine 770 vol 0.5 : synth 0.5 sine 960 vol 0.5 : restart",
+    ];
+    let under_each = |name: &str| {
+        let voice = sox(&[&clip(name)], folder.path().join(format!("{name}.wav")), "norm -8");
+        let under = |(at, siren)| over(folder.path(), &format!("{name} {at}"), &[&voice], siren);
+        let files: Vec<_> = sirens.into_iter().enumerate().map(under).collect();
+        findings(check("Medic 21").args(files))
+    };
+    let found = under_each("code-200");
+    assert_eq!(outcomes(&found), ["declared"; 3], "{found:#?}");
+    let found = under_each("code-15");
+    assert_eq!(outcomes(&found), ["unclear"; 3], "{found:#?}");
+}

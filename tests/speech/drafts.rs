@@ -52,3 +52,17 @@ fn a_draft_stands_only_if_nothing_but_quiet_follows_it() {
         .collect();
     assert!(hear(&murmur, true).1);
 }
+
+#[test]
+fn the_second_stage_does_not_hear_a_familiar_reply_again() {
+    let (phrasebook, roster) =
+        (Phrasebook::builtin(), Roster::open(fixture("roster.csv")).unwrap());
+    let mut recognizer = Recognizer::new(&Model::open("radio").unwrap(), 1).unwrap();
+    let reply = clip("code-15");
+    let verdict = recognizer.hear(&reply, &phrasebook, &roster).unwrap();
+    recognizer.hear(&clip("code-200"), &phrasebook, &roster).unwrap();
+    recognizer.pause_with(|| panic!("whisper ran again"));
+    let record = recognizer.hear_thoroughly(&reply, &phrasebook, &roster).unwrap();
+    assert!(verdict.has(CODE_15) && !record.has(CODE_15));
+    assert_eq!(record.transcript(), verdict.transcript());
+}

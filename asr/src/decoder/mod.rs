@@ -55,13 +55,17 @@ impl<'a> Decoder<'a> {
     }
 
     /// Transcribes the `stretch` of samples that whisper has encoded.
-    pub fn transcribe(mut self, stretch: Range<usize>) -> Result<Transcript, RecognitionError> {
+    pub fn transcribe(
+        mut self,
+        stretch: Range<usize>,
+        looks_ahead: bool,
+    ) -> Result<Transcript, RecognitionError> {
         let seconds = stretch.len() as f32 / crate::audio::SAMPLE_RATE as f32;
         // Fast speech is 6 tokens a second; the rest is for searches.
-        self.steps_left = 30 + (seconds * 10.0) as usize;
+        self.steps_left = (30 + (seconds * 10.0) as usize) * if looks_ahead { 3 } else { 1 };
         let (mut words, mut transcript) = (Vec::new(), Transcript::default());
         while words.last() != Some(&self.vocabulary.end()) {
-            let (tokens, unit_odds) = self.choose(&words)?;
+            let (tokens, unit_odds) = self.choose(&words, looks_ahead)?;
             for token in tokens {
                 let evidence = self.next(&words)?.weigh(token, &self.lexicon.denials);
                 transcript.pieces.push(Piece {
@@ -83,7 +87,11 @@ impl<'a> Decoder<'a> {
     }
 
     /// What follows `words`. For a name, also its odds against the likeliest other in the roster.
-    fn choose(&mut self, words: &[Token]) -> Result<(Vec<Token>, Option<f32>), RecognitionError> {
+    fn choose(
+        &mut self,
+        words: &[Token],
+        looks_ahead: bool,
+    ) -> Result<(Vec<Token>, Option<f32>), RecognitionError> {
         let (next, lexicon) = (self.next(words)?, self.lexicon);
         // Nothing is written over a denial, over punctuation or the end, or into a word.
         if self.vocabulary.text(next.best).starts_with(' ') && !lexicon.denials.contains(&next.best)
@@ -96,8 +104,34 @@ impl<'a> Decoder<'a> {
             if let Some((wording, _)) = self.search(words, &lexicon.wordings, self.limits.regret)? {
                 return Ok((wording, None));
             }
+            if looks_ahead {
+                return Ok((self.likeliest_word(words)?, None));
+            }
         }
         Ok((vec![next.best], None))
+    }
+
+    /// A word's likeliest start may lead nowhere, as "Keel" does beside "K-ilo". So each close
+    /// start is followed to the end of its word, and one token further.
+    fn likeliest_word(&mut self, words: &[Token]) -> Result<Vec<Token>, RecognitionError> {
+        let first = self.next(words)?;
+        let mut best = (f32::NEG_INFINITY, Vec::new());
+        for start in first.close_choices() {
+            let (mut chance, mut tokens) = (first.log_chance(start), [words, &[start]].concat());
+            while chance > best.0 {
+                let next = self.next(&tokens)?;
+                chance += next.log_chance(next.best_word);
+                let goes_on = self.vocabulary.text(next.best).starts_with(char::is_alphanumeric);
+                if !goes_on || self.steps_left == 0 || tokens.len() > words.len() + 4 {
+                    break;
+                }
+                tokens.push(next.best);
+            }
+            if chance > best.0 {
+                best = (chance, tokens.split_off(words.len()));
+            }
+        }
+        Ok(best.1)
     }
 
     fn next(&mut self, words: &[Token]) -> Result<Rc<Next<'a>>, RecognitionError> {

@@ -6,6 +6,9 @@ use crate::whisper::{RecognitionError, Whisper};
 
 /// Tokens this far below the best add nothing to a sum.
 const NEGLIGIBLE: f32 = -16.0;
+/// How far below the best a token is still worth following, and how many are followed.
+const CLOSE: f32 = 3.0;
+const CHOICES: usize = 4;
 
 pub(super) struct Next<'a> {
     vocabulary: &'a Vocabulary,
@@ -37,6 +40,20 @@ impl<'a> Next<'a> {
         let likelier =
             |best, token| if self.logit(token) > self.logit(best) { token } else { best };
         tokens.iter().copied().reduce(likelier).unwrap_or(0)
+    }
+
+    /// The likeliest few starts of a word that sound different, the best first.
+    pub fn close_choices(&self) -> Vec<Token> {
+        let least = self.logit(self.best_word) - CLOSE;
+        let is_close = |&token: &Token| {
+            self.logit(token) > least
+                && self.vocabulary.text(token).starts_with(' ')
+                && self.likeliest(self.vocabulary.alike(token)) == token
+        };
+        let mut close: Vec<_> = self.vocabulary.words.iter().copied().filter(is_close).collect();
+        close.sort_by(|&a, &b| self.logit(b).total_cmp(&self.logit(a)));
+        close.truncate(CHOICES);
+        close
     }
 
     /// The log probability that the next word sounds like `token`. Punctuation has no sound, so

@@ -34,7 +34,7 @@ pub(super) fn is_broken(samples: &[f32], frames: &[Frame], is_spoken: &[bool]) -
 }
 
 /// A voice or a siren always drifts in pitch, and its spectrum with it.
-fn tones(frames: &[Frame]) -> Vec<Range<usize>> {
+pub(super) fn tones(frames: &[Frame]) -> Vec<Range<usize>> {
     let faintest =
         FAINTEST_TONE * mean(&frames.iter().map(|frame| frame.power).collect::<Vec<_>>());
     let is_steady = |near: &[Frame]| {

@@ -5,10 +5,15 @@
 //! move; a tone has nothing left once its peaks are set aside. The gate asks for no pitch, because
 //! a crew under threat may whisper.
 
+mod asides;
 mod breaks;
 mod frames;
+mod sirens;
 #[cfg(test)]
 mod tests;
+mod voice;
+
+pub(crate) use asides::asides;
 
 use frames::{BANDS, Frame, HOP, frames, mean};
 use std::ops::Range;
@@ -34,6 +39,8 @@ const NOISY_MARGIN: usize = 30;
 const OVER_A_TONE: f32 = 2.0;
 /// No vowel holds its pitch exactly for this many frames.
 const SHORTEST_BEEP: usize = 15;
+/// With this many frames of tone, a voice is looked for under it.
+const SHORTEST_SIREN: usize = 20;
 /// The level that whisper is given, as root mean square.
 const LEVEL: f32 = 0.1;
 
@@ -41,12 +48,17 @@ const LEVEL: f32 = 0.1;
 pub(crate) struct Speech {
     /// At a standard level, without tones and long pauses.
     pub samples: Vec<f32>,
-    /// A tone or a dropout stands between its first word and its last, and may hide another.
+    /// A tone or a dropout stands between its first word and its last, or a siren drowns some
+    /// of them. Either may hide a word.
     pub is_broken: bool,
     /// Even its quietest moments are less than 18 dB under its mean.
     pub is_noisy: bool,
     /// For each frame of the samples.
     is_spoken: Vec<bool>,
+    /// The samples of the transmission that are certainly like speech.
+    syllables: Vec<Range<usize>>,
+    /// And those that are steady tones.
+    tones: Vec<Range<usize>>,
 }
 
 impl Speech {
@@ -59,6 +71,10 @@ impl Speech {
 
 /// `None` if there is no speech.
 pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
+    found(samples, true)
+}
+
+fn found(samples: &[f32], may_have_siren: bool) -> Option<Speech> {
     let samples = levelled(samples.to_vec())?;
     let frames = frames(&samples);
     let likeness = |at: usize, reach: usize| match (at.checked_sub(reach), frames.get(at + reach)) {
@@ -84,7 +100,14 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
     let certain =
         each(&|at, frame| moving[at] && !frame.is_sine && !near_data[at] && !near_tone[at]);
     let mut stretches = certain.windows(STRETCH.min(certain.len()));
-    if !stretches.any(|stretch| stretch.iter().filter(|&&is| is).count() >= LEAST_SPEECH_FRAMES) {
+    let count = |flags: &[bool]| flags.iter().filter(|&&is| is).count();
+    let seems_wordless = !stretches.any(|stretch| count(stretch) >= LEAST_SPEECH_FRAMES);
+    let uncovered = (may_have_siren && count(&tonal) >= SHORTEST_SIREN)
+        .then(|| found(&sirens::uncovered(&samples, seems_wordless)?, false));
+    if let Some(speech) = uncovered.flatten() {
+        return Some(Speech { is_broken: true, ..speech });
+    }
+    if seems_wordless {
         return None;
     }
     let spoken = each(&|at, _| moving[at] && !near_pure[at]);
@@ -104,7 +127,11 @@ pub(crate) fn speech(samples: &[f32]) -> Option<Speech> {
         piece.iter().map(move |sample| sample * gain)
     });
     let is_broken = breaks::is_broken(&samples, &frames, &certain);
-    Some(Speech { samples: levelled(without_beeps.collect())?, is_broken, is_noisy, is_spoken })
+    let syllables = runs(&lasting(&certain, LEAST_SPEECH_FRAMES)).into_iter();
+    let syllables = syllables.map(|run| run.start * HOP..(run.end - 1) * HOP).collect();
+    let tones = breaks::tones(&frames).iter().map(|run| run.start * HOP..run.end * HOP).collect();
+    let samples = levelled(without_beeps.collect())?;
+    Some(Speech { samples, is_broken, is_noisy, is_spoken, syllables, tones })
 }
 
 /// The frames that a tone may have splashed: those near it, unless they are clearly louder.
@@ -143,8 +170,8 @@ fn gains(frames: &[Frame], is_spoken: &[bool]) -> Vec<f32> {
     gains
 }
 
-/// Whether `whole` is `start`, which ends in a lull, and then nothing louder than that lull or
-/// shaped like a whisper.
+/// Whether `whole` is `start`, which ends in a lull, and then nothing louder than that lull,
+/// shaped like a whisper, or voiced.
 pub(crate) fn adds_only_quiet(whole: &[f32], start: &[f32]) -> bool {
     /// In frames.
     const LULL: usize = 10;
@@ -164,6 +191,7 @@ pub(crate) fn adds_only_quiet(whole: &[f32], start: &[f32]) -> bool {
     let moving = moving_formants(&frames);
     rest.windows(SMOOTHING.min(rest.len()).max(1)).all(|near| mean(near) <= limit)
         && (lull_start + LULL..frames.len()).filter(is_audible).all(|at| !moving[at])
+        && voice::vowels(whole).iter().all(|vowel| vowel.end <= start.len())
 }
 
 /// Cuts speech into stretches of at most `longest` samples.
@@ -189,9 +217,8 @@ pub(crate) fn halves(speech: &[f32], whole: Range<usize>) -> [Range<usize>; 2] {
 fn quietest(speech: &[f32], places: Range<usize>) -> usize {
     /// Longer than the gap inside a word or between "code" and its number.
     const PAUSE: usize = 25 * HOP;
-    let power =
-        |at: usize| speech[at - PAUSE / 2..at + PAUSE / 2].iter().map(|x| x * x).sum::<f32>();
-    let cuts = places.clone().step_by(HOP).map(|at| (power(at), at));
+    let cuts =
+        places.clone().step_by(HOP).map(|at| (power(&speech[at - PAUSE / 2..][..PAUSE]), at));
     cuts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(places.start, |(_, at)| at)
 }
 
@@ -213,7 +240,7 @@ fn levelled(mut samples: Vec<f32>) -> Option<Vec<f32>> {
 fn moving_formants(frames: &[Frame]) -> Vec<bool> {
     let smoothed: Vec<[f32; BANDS]> = (0..frames.len())
         .map(|at| {
-            let near = &frames[at.saturating_sub(SMOOTHING)..frames.len().min(at + SMOOTHING + 1)];
+            let near = around(frames, at, SMOOTHING);
             std::array::from_fn(|band| near.iter().map(|frame| frame.bands[band]).sum())
         })
         .collect();
@@ -245,9 +272,16 @@ fn moving_formants(frames: &[Frame]) -> Vec<bool> {
         .collect()
 }
 
+fn power(samples: &[f32]) -> f32 {
+    samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32
+}
+
+fn around<T>(all: &[T], at: usize, reach: usize) -> &[T] {
+    &all[at.saturating_sub(reach)..all.len().min(at + reach + 1)]
+}
+
 fn widened(flags: &[bool], reach: usize) -> Vec<bool> {
-    let near = |at: usize| &flags[at.saturating_sub(reach)..flags.len().min(at + reach + 1)];
-    (0..flags.len()).map(|at| near(at).contains(&true)).collect()
+    (0..flags.len()).map(|at| around(flags, at, reach).contains(&true)).collect()
 }
 
 /// Only the runs of at least `shortest`.

@@ -1,4 +1,4 @@
-use super::speech;
+use super::{adds_only_quiet, asides, speech};
 use crate::audio::decode_clip;
 use std::f32::consts::TAU;
 use std::time::Duration;
@@ -152,5 +152,29 @@ fn tones_and_silence_before_and_after_the_speech_do_not() {
         [quiet(1.0), beep, quiet(0.3), reply(), quiet(1.0), hiss(0.2, 0.3)].concat(),
     ] {
         assert!(!speech(&samples).unwrap().is_broken);
+    }
+}
+
+/// A fifth of a second of a vowel, about as strong as `hiss` of the same level.
+fn vowel(pitch_hz: f32, level: f32) -> Vec<f32> {
+    let harmonic = |n: u8| sound(0.2, |t| f32::from(n) * pitch_hz * (1.0 - t / 4.0));
+    let all = (2..=7).map(harmonic).reduce(|a, b| mixed(&a, &b)).unwrap();
+    all.iter().map(|sample| sample * level * 1.9).collect()
+}
+
+#[test]
+fn a_vowel_no_louder_than_the_hiss_is_an_aside_and_spoils_a_draft() {
+    let start = [reply(), quiet(0.5)].concat();
+    let then = |sound: Vec<f32>| {
+        let whole = mixed(&[&start[..], &sound, &quiet(0.3)].concat(), &hiss(9.0, 0.01));
+        let voiced = asides(&whole, &speech(&whole).unwrap()).into_iter();
+        let late = voiced.filter(|aside| aside.is_voiced && aside.samples.end > start.len());
+        (late.count(), adds_only_quiet(&whole, &whole[..start.len()]))
+    };
+    assert_eq!(then(quiet(0.2)), (0, true));
+    assert_eq!(then(hiss(0.2, 0.2)).0, 0);
+    assert_eq!(then(sound(0.2, |_| 1004.0)).0, 0);
+    for pitch_hz in [100.0, 150.0, 220.0] {
+        assert_eq!(then(vowel(pitch_hz, 0.006)), (1, false), "{pitch_hz} Hz");
     }
 }
