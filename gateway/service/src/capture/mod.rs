@@ -1,7 +1,7 @@
 //! A capture: what one channel's inputs gave and when, before any decoding.
 //!
 //! It is JSON Lines, a [`Header`] and then one [`Line`] after another, so that one that was cut
-//! off is good up to the cut, and a person can read it. `docs/captures.md` is the contract.
+//! off is good up to the cut, and a person can read it. `docs/replay.md` is the contract.
 
 mod encoding;
 mod reader;
