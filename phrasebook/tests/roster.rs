@@ -82,7 +82,7 @@ fn a_bad_roster_names_its_fault() {
 
 #[test]
 fn an_id_that_states_its_notation_is_found_in_either() {
-    let csv = b"unit,radio_id\nMedic 21,dec:33\nMedic 31,dec:21\nMedic 4,0x0100\nMedic 5,0050\n";
+    let csv = b"unit,radio_id\nMedic 21,dec:33\nMedic 31,dec:21\nMedic 4,0x0100\nMedic 5,0050\nDispatch,1\n";
     let roster = Roster::from_csv(csv).unwrap();
     let unit = |id| roster.by_radio(&id).map(|unit| unit.name.as_str());
     assert_eq!(unit(RadioId::mdc(0x21)), Some("Medic 21"));
@@ -97,7 +97,9 @@ fn an_id_that_states_its_notation_is_found_in_either() {
 #[test]
 fn two_ids_that_may_be_one_radio_are_warned_of() {
     let warnings = |rows: &str| {
-        Roster::from_csv(format!("unit,radio_id\n{rows}").as_bytes()).unwrap().warnings()
+        Roster::from_csv(format!("unit,radio_id\nDispatch,1\n{rows}").as_bytes())
+            .unwrap()
+            .warnings()
     };
     let [warning] = &warnings("Medic 21,33\nMedic 31,21\n")[..] else { panic!("not one warning") };
     assert!(warning.contains("21 of Medic 31") && warning.contains("33 of Medic 21"), "{warning}");
@@ -107,7 +109,7 @@ fn two_ids_that_may_be_one_radio_are_warned_of() {
 
 #[test]
 fn the_same_digits_in_two_notations_are_two_radios() {
-    let csv = b"unit,radio_id\nMedic 21,0x0021 0x1021\nMedic 15,dec:21 dec:1021\n";
+    let csv = b"unit,radio_id\nMedic 21,0x0021 0x1021\nMedic 15,dec:21 dec:1021\nDispatch,1\n";
     let roster = Roster::from_csv(csv).unwrap();
     let unit = |id: &str| roster.by_radio(&id.parse().unwrap()).map(|unit| unit.name.as_str());
     assert_eq!(["0x21", "dec:33", "0021", "0x1021"].map(unit), [Some("Medic 21"); 4]);

@@ -46,8 +46,8 @@ fn the_usual_headings_are_understood() {
         "Radio No.",
     ];
     for (name, id) in names.into_iter().flat_map(|name| ids.map(|id| (name, id))) {
-        let roster = csv(&format!("{name},{id}\nMedic 21,0021\n"));
-        assert_eq!(radios(&roster), "Medic 21=0021", "{name}, {id}");
+        let roster = csv(&format!("{name},{id}\nMedic 21,0021\nDispatch,1\n"));
+        assert_eq!(radios(&roster), "Medic 21=0021; Dispatch=1", "{name}, {id}");
         assert!(roster.notes().is_empty() && roster.warnings().is_empty(), "{name}, {id}");
     }
     let roster = csv("Unit,Portable 1,Portable 2,Radio (hex)\nMedic 21,1021 (spare),TBD,2A\n");
@@ -111,7 +111,7 @@ fn levels_are_read_in_a_centres_words() {
             assert_eq!(roster.units()[0].level, Some(level), "{wording}");
         }
     }
-    let roster = csv("Unit,Radio,Level\nCar 1,1,Supervisor\n");
+    let roster = csv("Unit,Radio,Level\nCar 1,1,Supervisor\nDispatch,2,\n");
     assert_eq!(roster.warnings(), ["row 2: the level \"Supervisor\" is ignored: write ALS or BLS"]);
 }
 
@@ -196,4 +196,47 @@ fn a_damaged_or_huge_workbook_is_refused_with_its_cause() {
     }
     let corner = "Unit|Radio\nMedic 21|1021\nat XFD1048576\nmerge B2:B2\nmerge C1:XFD1048575";
     assert_eq!(radios(&xlsx(&[("Units", corner)])), "Medic 21=1021");
+}
+
+#[test]
+fn units_side_by_side_are_never_made_one() {
+    for text in [
+        "Call Sign,Radio,Call Sign,Radio\nMedic 21,21,Medic 50,50",
+        "Call Sign,Call Sign\nMedic 21,Rescue",
+        "Radio,Call Sign,Radio,Call Sign\n21,Medic 21,50,Medic 50",
+        "Call Sign,Radio,Backup Unit,Radio\nMedic 21,21,Medic 50,50",
+        "Call Sign,Radio,Partner,Radio\nMedic 21,21,Engine 21,50",
+        "Call Sign,Portable,Unit ID,Mobile\nMedic 21,21,Engine 5,50",
+        "Unit,Radio ID,Backup Unit,Radio ID\nMedic 21,21,Medic 50,50",
+    ] {
+        assert!(refusal(text).contains("side by side"), "{text}");
+    }
+    let roster = csv("unit,radio_id,Call Sign,Radio\nMedic 21,21,Medic 50,50\n");
+    assert_eq!((radios(&roster).as_str(), roster.unit("Medic 50")), ("Medic 21=21", None));
+    assert!(roster.warnings()[0].contains("side by side"));
+    for text in [
+        "Call Sign,Portable,Unit ID,Mobile\nMedic 21,21,M21,22",
+        "Call Sign,Portable,Vehicle,Mobile\nMedic 21,21,Ford F450,22",
+        "Call Sign,Radio,Model,Radio,Model\nMedic 21,21,APX 6000,22,APX 4500",
+        "unit,spoken,radio_id,spoken,Radio\nMedic 21,Mike 21,21,Car 5,22",
+    ] {
+        assert_eq!(radios(&csv(text)), "Medic 21=21 22", "{text}");
+    }
+}
+
+#[test]
+fn what_may_be_misread_is_refused_or_warned_of() {
+    assert!(refusal("Call Sign,Radio\nMedic 21,\"1,021\"").contains("one radio ID or several"));
+    for (text, read, warning) in [
+        ("Call Sign,Radio\nMedic 21,\"101,102\"", "Medic 21=101 102", "several radio IDs"),
+        ("Call Sign,Radio\nMedic 21,21\nMedic 4,APX6000", "Medic 21=21; Medic 4=", "not a radio"),
+        ("Unit,Radio ID\nMedic 4,APX6000", "Medic 4=APX6000", "does not look like one"),
+        ("Unit,Radio\nMedic 21,21\nComms,1", "Medic 21=21; Comms=1", "listed as dispatch's"),
+    ] {
+        let roster = csv(text);
+        assert_eq!(radios(&roster), read);
+        assert!(roster.warnings()[0].contains(warning), "{:?}", roster.warnings());
+    }
+    let roster = csv("Call Sign,Radio\nEMS Dispatch,1\nMedic 21,\"101, 102\"\n");
+    assert_eq!((roster.units()[0].role, roster.warnings().len()), (Role::Dispatch, 0));
 }

@@ -4,7 +4,7 @@ use jiff::Timestamp;
 
 use crate::checks::Origin;
 use crate::crew::{Crew, Input, Seen};
-use crate::message::{Happened, Place, StatusReport};
+use crate::message::{CLOCK_SLACK, Happened, Place, StatusReport};
 use crate::words::{Source, Status};
 use crate::{Event, Position, Watch, What};
 
@@ -21,6 +21,7 @@ impl Watch {
             incident: report.incident.clone(),
             happened: happened.unwrap_or(Happened::at(self.now)),
             is_stamped: happened.is_some(),
+            is_ahead: happened.is_some_and(|it| it.earliest > self.now + CLOCK_SLACK),
         };
         if let Some(later) = self.crews.get(unit).and_then(|crew| crew.superseding(&seen)) {
             let what = What::UnitStatusDropped {
@@ -52,7 +53,8 @@ impl Watch {
     pub(crate) fn set_status(&mut self, unit: &str, report: &StatusReport, origin: Origin) {
         let incident = self.crews.get(unit).and_then(Crew::whereabouts).map(Into::into);
         let happened = Happened::at(origin.at);
-        let seen = Seen { status: report.status, incident, happened, is_stamped: false };
+        let seen =
+            Seen { status: report.status, incident, happened, is_stamped: false, is_ahead: false };
         self.follow_status(unit, report, origin, seen);
     }
 

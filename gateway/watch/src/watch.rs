@@ -105,7 +105,10 @@ impl Watch {
         self.handle_timeout(now);
         let by = message.by.as_deref();
         let outcome = match &message.command {
-            Command::Incident(id, facts) => self.update_incident(id, facts, by),
+            Command::Incident(id, facts) => self.update_incident(id, facts, by).and_then(|()| {
+                let mut arrival = message.arrival.iter();
+                arrival.try_for_each(|(unit, status)| self.command_unit(unit, status, message))
+            }),
             Command::Profile(command) => self.command_profile(command, message),
             Command::CloseIncident(id) => self.close_incident(id),
             Command::Unit(unit, command) => self.command_unit(unit, command, message),

@@ -66,18 +66,56 @@ pub(super) fn radios(cell: &str, notation: Notation) -> Result<Vec<RadioId>, Str
     written.filter(|text| !text.is_empty()).map(read).collect()
 }
 
+/// Whether a radio could send it. A model's name, such as APX6000, has letters that none sends.
+pub(super) fn is_signalled(id: &RadioId) -> bool {
+    let text = id.as_str();
+    !text.contains(|c: char| c.is_alphabetic() && !c.is_ascii_hexdigit())
+        && (text.contains(|c: char| c.is_ascii_digit()) || id.read_as_hexadecimal().is_some())
+}
+
+/// A number that a spreadsheet has grouped in thousands reads as several IDs.
+pub(super) enum Grouping {
+    /// As "1,021".
+    Plain,
+    /// As "101,102" or "1 021".
+    Possible,
+}
+
+pub(super) fn grouping(cell: &str) -> Option<Grouping> {
+    let parts = cell.split(['(', ')', ';', '/', '|', '&']).flat_map(|part| part.split(", "));
+    let of_part = |part: &str| {
+        let groups: Vec<&str> = part.trim().split([',', ' ']).collect();
+        let (first, rest) = groups.split_first()?;
+        let is_grouped = groups.iter().all(|it| it.bytes().all(|byte| byte.is_ascii_digit()))
+            && (1..=3).contains(&first.len())
+            && !first.starts_with('0')
+            && !rest.is_empty()
+            && rest.iter().all(|it| it.len() == 3);
+        let is_no_list = first.len() == 1 || rest.iter().any(|it| it.starts_with('0'));
+        match (is_grouped, part.contains(','), is_no_list) {
+            (true, true, true) => Some(Grouping::Plain),
+            (true, true, false) | (true, false, true) => Some(Grouping::Possible),
+            _ => None,
+        }
+    };
+    parts.filter_map(of_part).min_by_key(|it| matches!(it, Grouping::Possible))
+}
+
+/// "Dispatch 2" and "EMS Dispatch" are no crews.
+pub(super) fn is_dispatchs_name(name: &str) -> bool {
+    let words = spaced_words(name);
+    [" dispatch ", " dispatcher ", " dispatch console "].iter().any(|end| words.ends_with(end))
+}
+
 /// Whether a cell holds radio IDs, rather than a make of radio, "yes" or a telephone number.
 pub(super) fn looks_like_radios(cell: &str) -> bool {
     let digit_runs = cell.split(|c: char| !c.is_ascii_digit()).map(str::len).filter(|&it| it > 0);
     let is_telephone = matches!(digit_runs.collect::<Vec<_>>()[..], [.., 3, 3, 4] | [10 | 11]);
-    let is_id = |id: &RadioId| {
-        id.as_str().contains(|c: char| c.is_ascii_digit()) || id.read_as_hexadecimal().is_some()
-    };
     // One that a spreadsheet has mangled was an ID, and must be refused rather than passed over.
     let is_mangled = || cell == DATE || cell.starts_with(|c: char| c == '#' || c.is_ascii_digit());
     !is_telephone
         && radios(cell, Notation::Unstated)
-            .map_or_else(|_| is_mangled(), |ids| !ids.is_empty() && ids.iter().all(is_id))
+            .map_or_else(|_| is_mangled(), |ids| !ids.is_empty() && ids.iter().all(is_signalled))
 }
 
 /// "Total", "Grand total: 12" or "Total units", but not a unit called "Total Care 5".

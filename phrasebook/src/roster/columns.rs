@@ -7,6 +7,7 @@ use super::cells::{is_blank, level, looks_like_radios, role};
 use super::headings::{Header, Heading, Meaning, Naming};
 use super::remarks::Remarks;
 use super::sheet::{Row, Sheet, column_letters, excerpt};
+use super::side_by_side::second_list;
 
 pub(super) struct Column {
     pub index: usize,
@@ -22,6 +23,7 @@ pub(super) fn choose(
     remarks: &mut Remarks,
 ) -> Result<Vec<Column>, String> {
     refuse_twins(header).map_err(|problem| sheet.place(problem) + ": remove one")?;
+    let has_second_list = pass_over_second_list(sheet, header, rows, remarks)?;
     let mut filled: HashMap<usize, Vec<(String, String)>> = HashMap::new();
     for row in rows {
         let unit = row.cell(header.name);
@@ -42,6 +44,9 @@ pub(super) fn choose(
         };
         let radio_advice = "If it holds radio IDs, head it \"Radio ID\"";
         match heading.meaning {
+            Some(Meaning::Name(_) | Meaning::Radio(_)) if heading.is_guess && has_second_list => {
+                remarks.warn(format!("{column} is ignored, because it may be another unit's"));
+            }
             Some(meaning) if !heading.is_guess || is_borne_out(meaning, cells) => {
                 columns.push(Column { index, meaning, is_guess: heading.is_guess });
             }
@@ -59,6 +64,32 @@ pub(super) fn choose(
         }
     }
     Ok(columns)
+}
+
+/// Whether there is one. A sheet under our own headings is read by those alone; any other is refused.
+fn pass_over_second_list(
+    sheet: &Sheet,
+    header: &Header,
+    rows: &[&Row],
+    remarks: &mut Remarks,
+) -> Result<bool, String> {
+    let Some(at) = second_list(header, rows) else { return Ok(false) };
+    let problem = format!(
+        "{}, headed {}, seems to name other units, side by side with the first: give each unit \
+         rows of its own, one below another. If it holds other names for the same units, head it \
+         \"Spoken\"",
+        sheet.place(format_args!("column {}", column_letters(at))),
+        excerpt(&header.headings[at].text)
+    );
+    let is_own_radio =
+        |it: &&Heading| matches!(it.meaning, Some(Meaning::Radio(_))) && !it.is_guess;
+    if header.headings[header.name].is_guess
+        || header.headings.iter().filter(is_own_radio).count() > 1
+    {
+        return Err(problem);
+    }
+    remarks.warn(problem);
+    Ok(true)
 }
 
 /// Several columns of radios or of spoken forms simply add up. Two of any other are ambiguous.

@@ -98,6 +98,11 @@ impl Heading {
         }
     }
 
+    pub fn mentions_units(&self) -> bool {
+        let words = heading_words(&self.text).concat();
+        ["unit", "callsign", "designator"].iter().any(|word| words.contains(word))
+    }
+
     pub fn mentions_radios(&self) -> bool {
         heading_words(&self.text).iter().any(|word| RADIO_WORDS.contains(&word.as_str()))
     }

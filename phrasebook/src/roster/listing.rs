@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
 use super::MAX_SPOKEN_FORMS;
-use super::cells::{self, is_blank};
+use super::cells::{self, Grouping, is_blank};
 use super::columns::{self, Column, is_other_name};
 use super::headings::{Header, Meaning};
 use super::remarks::Remarks;
@@ -168,7 +168,20 @@ impl Listed {
                 warn(format!("{quoted} is ignored, because it is not a radio ID"));
             }
             Meaning::Radio(notation) => {
+                let advice = "write one ID with no separator, and several with \";\" between them";
+                match cells::grouping(&cell) {
+                    Some(Grouping::Plain) => {
+                        return Err(format!("{quoted} may be one radio ID or several: {advice}"));
+                    }
+                    Some(Grouping::Possible) => {
+                        warn(format!("{quoted} is read as several radio IDs: {advice}"));
+                    }
+                    None => {}
+                }
                 for id in cells::radios(&cell, notation)? {
+                    if !cells::is_signalled(&id) {
+                        warn(format!("{id} is taken as a radio ID, but does not look like one"));
+                    }
                     let radios = &mut self.unit.radio_ids;
                     if !radios.iter().any(|it| *it == id && it.notation() == id.notation()) {
                         radios.push(id);
@@ -214,10 +227,9 @@ impl Listed {
         Ok(())
     }
 
-    /// Few rosters have a column of roles, and "Dispatch 2" is no crew.
+    /// Few rosters have a column of roles.
     fn settle_role(&mut self) {
-        let name = self.unit.name.to_lowercase();
-        let by_name = cells::role(&name).filter(|_| name.starts_with("dispatch"));
+        let by_name = cells::is_dispatchs_name(&self.unit.name).then_some(Role::Dispatch);
         self.unit.role = self.stated_role.or(by_name).unwrap_or_default();
     }
 }

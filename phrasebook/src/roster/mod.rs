@@ -8,6 +8,7 @@ mod listing;
 mod radios;
 mod remarks;
 mod sheet;
+mod side_by_side;
 mod workbook;
 
 use crate::words::{Word, words};
@@ -140,6 +141,12 @@ impl Roster {
             remarks.warn(
                 "no unit has a radio ID, so an emergency button cannot name its crew: list the \
                  radios in a column headed \"Radio ID\""
+                    .into(),
+            );
+        } else if units.iter().all(|unit| unit.role == Role::Crew || unit.radio_ids.is_empty()) {
+            remarks.warn(
+                "no radio is listed as dispatch's, so the dispatcher may be taken for a crew: list \
+                 each console's radio ID, with \"dispatch\" in a column headed \"Role\""
                     .into(),
             );
         }

@@ -24,6 +24,9 @@ pub(crate) struct Seen {
     pub happened: Happened,
     /// Whether CAD's clock timed it. If not, it may have happened well before the time that it has.
     pub is_stamped: bool,
+    /// Whether its stamp lay in the future when it came. CAD's clock may have been set back since.
+    #[serde(default)]
+    pub is_ahead: bool,
 }
 
 /// Coordinates hold only for the call that they were given on.
@@ -38,22 +41,29 @@ impl Seen {
     /// way only to a status that shows the crew to have got that far, or to have gone elsewhere.
     fn supersedes(&self, late: &Self) -> bool {
         let slack = if self.is_stamped { jiff::SignedDuration::ZERO } else { CLOCK_SLACK };
+        // An arrival at "02:00" may have come after a status at 02:00:20.
+        let margin = match late.status.is_leaving() {
+            true => slack + jiff::SignedDuration::from_nanos(1),
+            false => slack + late.happened.precision(),
+        };
         let is_after = [
-            self.happened.earliest > late.happened.earliest + slack,
-            self.happened.latest > late.happened.latest + slack,
+            self.happened.earliest >= late.happened.earliest + margin,
+            self.happened.latest >= late.happened.latest + margin,
         ];
         let (status, both_named) =
             (late.status, self.incident.is_some() && late.incident.is_some());
         let elsewhere = both_named && self.incident != late.incident;
         let is_moot = match self.status {
             _ if status.ends_call() || status == Status::AtDestination => true,
-            later if !self.is_stamped => {
+            later if !self.is_stamped || (self.is_ahead && status.is_on_scene()) => {
                 status.is_leaving() || (later.is_leaving() && both_named && !elsewhere)
             }
             _ if status == Status::Dispatched => true,
             Status::Dispatched => status.is_leaving() && !elsewhere,
             Status::Enroute | Status::Staging => elsewhere || !status.is_on_scene(),
             Status::Arrived | Status::AtPatient => true,
+            // "Available" with no incident may be the end of the call before this one.
+            _ if status.is_on_scene() && late.incident.is_some() => both_named && !elsewhere,
             _ => !elsewhere,
         };
         // In the hour that the clocks repeat, doubt drops only what would stop the checks.

@@ -24,7 +24,7 @@ use fields::{Fields, count, id, list, minutes, name, one_of, plain, squashed, te
 pub(crate) use place::Place;
 pub use place::Position;
 pub(crate) use status::StatusReport;
-use status::{emergency, is_pressed, status};
+use status::{arrival_at, emergency, is_pressed, status};
 use time::Stamp;
 pub(crate) use time::{CLOCK_SLACK, Happened};
 
@@ -38,6 +38,8 @@ pub struct CadMessage {
     /// Fields that are not built in, or were malformed and could be done without.
     pub ignored: Vec<String>,
     pub(crate) command: Command,
+    /// A unit's arrival that came with an incident's facts.
+    pub(crate) arrival: Option<(String, UnitCommand)>,
     pub(crate) time: Option<Stamp>,
     malformed: Vec<Refusal>,
 }
@@ -143,6 +145,10 @@ impl CadMessage {
             return Err(Refusal::invalid("type", problem));
         };
         let command = parse(&mut fields)?;
+        let arrival = match &command {
+            Command::Incident(incident, _) => arrival_at(incident, &mut fields),
+            _ => None,
+        };
         let by = match command {
             Command::Unit(_, UnitCommand::Code15(_) | UnitCommand::CancelExtraCheck)
             | Command::Alert(..)
@@ -154,11 +160,18 @@ impl CadMessage {
         fields.raw("key");
         fields.raw("idempotency_key");
         let malformed = fields.malformed().to_vec();
-        Ok(Self { by, ignored: fields.ignored(), command, time, malformed })
+        Ok(Self { by, ignored: fields.ignored(), command, arrival, time, malformed })
     }
 
     fn of(command: Command) -> Self {
-        Self { by: None, ignored: Vec::new(), command, time: None, malformed: Vec::new() }
+        Self {
+            by: None,
+            ignored: Vec::new(),
+            command,
+            arrival: None,
+            time: None,
+            malformed: Vec::new(),
+        }
     }
 
     /// What is wrong with each optional field that the message is taken without.
@@ -179,7 +192,7 @@ impl CadMessage {
 
     /// Whether it gives a unit's status, which nothing optional may keep from counting.
     pub fn is_status(&self) -> bool {
-        matches!(self.command, Command::Unit(_, UnitCommand::Status(_)))
+        self.arrival.is_some() || matches!(self.command, Command::Unit(_, UnitCommand::Status(_)))
     }
 
     /// Its `time`, with a local one read in `zone`. In a repeated hour, it is the earlier.

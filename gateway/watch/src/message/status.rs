@@ -59,6 +59,29 @@ fn status_report(fields: &mut Fields, is_emergency: bool) -> Result<StatusReport
     })
 }
 
+/// An arrival that an incident's message carries. Any other status there may be the incident's own,
+/// so it stops no checks, and is set aside for a person to see.
+pub(super) fn arrival_at(incident: &str, fields: &mut Fields) -> Option<(String, UnitCommand)> {
+    let unread = fields.unread_values();
+    if is_blank(&unread["unit"]) || is_blank(&unread["status"]) || unread["status"] == "ignore" {
+        return None;
+    }
+    match (id(&unread["unit"]), wordings::status(&unread["status"])) {
+        (Ok(unit), Ok(status)) if status.is_on_scene() => {
+            fields.raw("unit");
+            fields.raw("status");
+            let report = StatusReport { incident: Some(incident.into()), ..status.into() };
+            Some((unit, UnitCommand::Status(report)))
+        }
+        _ => {
+            let problem =
+                "counts in an `incident` only as one unit's arrival: send a `unit_status`";
+            fields.set_aside("status", problem.into());
+            None
+        }
+    }
+}
+
 pub(super) fn emergency(fields: &mut Fields) -> Result<UnitCommand, Refusal> {
     Ok(UnitCommand::MdtEmergency(Place::read(fields)))
 }

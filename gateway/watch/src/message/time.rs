@@ -13,6 +13,8 @@ pub(crate) const CLOCK_SLACK: SignedDuration = SignedDuration::from_secs(5);
 const YEARS: std::ops::Range<i16> = 2000..3000;
 /// No Unix time in seconds is this large, and none in milliseconds this small.
 const LEAST_MILLISECONDS: f64 = 1e11;
+/// No fast clock or wrong time zone puts a stamp further ahead.
+const MOST_AHEAD: SignedDuration = SignedDuration::from_hours(26);
 const DATES: [&str; 4] = ["%Y-%m-%d", "%Y/%m/%d", "%d-%b-%Y", "%d %b %Y"];
 const TIMES: [&str; 4] = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p"];
 const EXPECTED: &str = "must be RFC 3339, Unix seconds or milliseconds, or a local time such as \
@@ -91,12 +93,13 @@ impl Stamp {
         }
     }
 
-    /// `None` if it lies in the future, and so says nothing.
+    /// One from a fast clock stays in the future, where it still puts CAD's statuses in order.
+    /// `None` if it is too far ahead to say anything.
     pub fn resolve(self, zone: &TimeZone, now: Timestamp) -> Option<Happened> {
         let Happened { earliest, latest } = self.readings(zone)?;
         let is_past = |time| time <= now + CLOCK_SLACK;
         let latest = if is_past(latest) { latest } else { earliest };
-        is_past(earliest).then_some(Happened { earliest, latest })
+        (earliest <= now + MOST_AHEAD).then_some(Happened { earliest, latest })
     }
 }
 
@@ -112,6 +115,15 @@ impl std::fmt::Display for Stamp {
 impl Happened {
     pub fn at(time: Timestamp) -> Self {
         Self { earliest: time, latest: time }
+    }
+
+    /// The span that it may stand for: a sender may give only minutes, or only seconds.
+    pub fn precision(self) -> SignedDuration {
+        match (self.earliest.as_second() % 60, self.earliest.subsec_nanosecond()) {
+            (0, 0) => SignedDuration::from_mins(1),
+            (_, 0) => SignedDuration::from_secs(1),
+            _ => SignedDuration::from_nanos(1),
+        }
     }
 
     /// What timers count from. An older time has them fall due at once just the same.

@@ -88,9 +88,9 @@ fn a_very_late_arrival_is_due_at_once_with_all_its_attempts() {
 }
 
 #[test]
-fn a_future_or_senseless_time_counts_as_now() {
+fn a_senseless_time_counts_as_now() {
     for form in [
-        json!(unix(HOUR)),
+        json!(unix(48 * HOUR)),
         json!(0),
         json!("0001-01-01T00:00:00"),
         json!("03/01/2026"),
@@ -112,7 +112,8 @@ fn a_stale_status_is_dropped_unless_that_would_leave_a_crew_unchecked() {
         (("E1", "arrived"), ("", "available"), true, true),
         (("E1", "arrived"), ("E0", "enroute"), true, true),
         (("E1", "transporting"), ("E1", "arrived"), true, false),
-        (("", "available"), ("E1", "arrived"), true, false),
+        (("", "available"), ("E1", "arrived"), false, true),
+        (("", "available"), ("", "arrived"), true, false),
         (("E2", "enroute"), ("E1", "arrived"), true, false),
         (("E2", "dispatched"), ("E1", "arrived"), false, true),
         (("E0", "cleared"), ("E1", "arrived"), false, true),
@@ -335,4 +336,40 @@ fn the_schema_has_the_types_and_the_fields_that_are_read() {
             assert_eq!(CadMessage::from_json(&lacking.into()).unwrap_err().field, field);
         }
     }
+}
+
+#[test]
+fn a_time_in_whole_minutes_makes_no_arrival_stale() {
+    for (named, arrived_at) in [("", "E2"), ("", ""), ("E2", "E2")] {
+        let mut desk = Desk::new();
+        desk.status("Medic 21", "E2", "dispatched");
+        desk.at(20).cad(status_at(named, "available", unix(20)));
+        desk.at(50).cad(status_at(arrived_at, "arrived", unix(0)));
+        assert_eq!(desk.next_check("Medic 21"), Some(10 * MINUTE), "{named} {arrived_at}");
+    }
+}
+
+#[test]
+fn a_fast_clock_orders_statuses_and_neither_puts_off_a_check_nor_loses_an_arrival() {
+    let mut desk = Desk::new();
+    desk.cad(status_at("E1", "arrived", unix(HOUR))).restart().at(MINUTE);
+    for stale in [HOUR - MINUTE, MINUTE] {
+        assert!(no_effect(&mut desk, status_at("", "available", unix(stale))).is_some());
+        assert_eq!(desk.next_check("Medic 21"), Some(10 * MINUTE));
+    }
+    desk.cad(status_at("E1", "cleared", unix(HOUR + MINUTE)));
+    assert_eq!(desk.next_check("Medic 21"), None);
+    // CAD's clock has been put right.
+    desk.at(2 * MINUTE).cad(status_at("E2", "arrived", unix(2 * MINUTE)));
+    assert_eq!(desk.next_check("Medic 21"), Some(12 * MINUTE));
+}
+
+#[test]
+fn an_incidents_message_may_start_a_units_checks_and_never_stops_them() {
+    let incident =
+        |status| json!({"type": "incident", "id": "E1", "unit": "Medic 21", "status": status});
+    let mut desk = Desk::new();
+    desk.cad(incident("On Scene")).cad(incident("cleared"));
+    assert_eq!(desk.next_check("Medic 21"), Some(10 * MINUTE));
+    assert_eq!(CadMessage::from_json(&incident("cleared")).unwrap().malformed()[0].field, "status");
 }
