@@ -32,7 +32,10 @@ place examples/roster.csv etc/code15/roster.csv
 mkdir -p "$stage/usr/share/man/man1" "$stage/usr/share/doc/code15"
 "$code15" manual "$stage/usr/share/man/man1"
 gzip -9n "$stage"/usr/share/man/man1/*.1
-cp -r docs/. examples "$stage/usr/share/doc/code15"
+# Laid out as in the source, with every file that the manual links to, so that its links work.
+cp -r README.md docs examples "$stage/usr/share/doc/code15"
+grep -oh '](\.\./[^)#]*' docs/*.md | cut -c6- | sort -u |
+    xargs cp -r --parents -t "$stage/usr/share/doc/code15"
 # Under this name, because systems that leave out documentation keep it.
 python3 packaging/notices.py >"$stage/usr/share/doc/code15/copyright"
 place "$(rustc --print sysroot)/share/doc/rust/COPYRIGHT-library.html" \

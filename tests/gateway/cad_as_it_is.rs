@@ -222,3 +222,66 @@ fn a_scenario_reads_messages_as_the_gateway_does() {
     let events = json_lines(&replay.output().unwrap());
     assert_eq!(of_type(&events, "check.due")[0]["time"], "2026-03-01T19:10:00Z");
 }
+
+#[test]
+fn every_refused_unit_is_named_until_the_fault_is_acknowledged() {
+    let mut gateway = Gateway::start();
+    for batch in [10..18, 18..26] {
+        let last = format!("about Medic {}", batch.end - 1);
+        let refused: Vec<_> = batch.map(|n| status(&format!("Medic {n}"), "napping")).collect();
+        gateway.try_cad(&json!(refused));
+        gateway.wait_for_event("fault.raised", |it| it.to_string().contains(&last));
+        gateway.terminate();
+        gateway.restart();
+    }
+    let faults = gateway.get_json("/api/v1/faults");
+    let fault = faults.as_array().unwrap().iter().find(|it| it["part"] == "cad").unwrap();
+    let shown = fault["message"].as_str().unwrap();
+    assert!((10..26).all(|n| shown.contains(&format!("Medic {n}"))), "{shown}");
+}
+
+#[test]
+fn json_lines_and_a_trailing_slash_are_taken_and_a_wrong_address_is_shown() {
+    let gateway = Gateway::start();
+    let [first, second] = ["Medic 21", "Medic 31"].map(|unit| status(unit, "arrived"));
+    let broken = r#"{"type":"mdt_emergency","unit":"Medic 4"#;
+    for (body, statuses) in [
+        (format!("{first:#}\n{second:#}\n"), vec![200, 200]),
+        (format!("{first}\r\n{broken}\r\n{second}"), vec![200, 400, 200]),
+    ] {
+        let receipts: Vec<Value> =
+            gateway.post("/api/v1/cad/").body(body).send().unwrap().json().unwrap();
+        let answered = receipts.iter().map(|it| it["status"].as_u64().unwrap() / 100 * 100);
+        assert_eq!(answered.collect::<Vec<_>>(), statuses);
+    }
+    assert!(gateway.get_json("/api/v1/units/Medic%2031")["next_check"].is_string());
+    assert!(gateway.wait_for_fault("cad:emergency").contains("Medic 4"));
+    assert_eq!(gateway.post("/api/cad").json(&first).send().unwrap().status(), 404);
+    assert!(gateway.wait_for_fault("cad").contains("POST /api/cad"));
+}
+
+#[test]
+fn an_unusable_time_or_status_is_a_fault() {
+    let ahead = Timestamp::now() + SignedDuration::from_hours(1);
+    for (time, cause) in [(json!("20.12.26"), "time_format"), (json!(ahead), "in the future")] {
+        let gateway = Gateway::start();
+        let arrival = json!({"unit": "Medic 21", "status": "arrived", "time": time});
+        send(&gateway, json!(vec![arrival; 20]));
+        assert!(gateway.wait_for_fault("cad:time").contains(cause));
+        send(&gateway, json!({"type": "incident", "id": 1, "unit": "Medic 21", "status": "XX"}));
+        assert!(gateway.wait_for_fault("cad").contains("about Medic 21 was not used"));
+        let events = gateway.events();
+        let raised = of_type(&events, "fault.raised");
+        assert_eq!(raised.iter().filter(|it| it["data"]["part"] == "cad:time").count(), 1);
+    }
+}
+
+#[test]
+fn check_names_the_rosters_ignored_columns() {
+    let setup = Setup::new();
+    fs::write(setup.path("units.csv"), "Unit,Walkie\nMedic 21,21\n").unwrap();
+    let mut check = code15();
+    check.arg("check").arg(setup.path("none.wav")).arg("--roster").arg(setup.path("units.csv"));
+    let said = String::from_utf8(check.output().unwrap().stderr).unwrap();
+    assert!(said.contains("the column \"Walkie\" is ignored"), "{said}");
+}

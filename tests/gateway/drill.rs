@@ -64,6 +64,9 @@ fn a_drill_is_marked_to_its_end_goes_only_where_it_is_wanted_and_touches_no_crew
     wait_for("CAP's cancel", || has_cancel().then_some(()));
     assert!(paging.deliveries().iter().all(|it| it.body.contains("<status>Exercise</status>")));
 
+    let told = stdout(&drill(&gateway.setup, &["--wait", "100"]));
+    assert!(told.contains("no board was open") && !told.contains("passed"), "{told}");
+
     // Not even the test unit's own name makes a real emergency a drill.
     gateway.cad(emergency(DRILL_UNIT));
     other.wait_for_event("alert.raised", |event| event["data"]["kind"] == "emergency_button");

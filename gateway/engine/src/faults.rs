@@ -1,5 +1,6 @@
 //! What is wrong with the gateway itself. Deafness is an alarm.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 use jiff::Timestamp;
@@ -18,6 +19,9 @@ pub struct Fault {
     /// The latest messages before this one that nobody has acknowledged either, oldest first.
     #[serde(default)]
     pub earlier: Vec<String>,
+    /// Every unit that its messages were about, including those that `earlier` has no room for.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub units: BTreeSet<String>,
     /// What a person should listen to.
     #[serde(default)]
     pub transmission: Option<String>,
@@ -34,6 +38,7 @@ impl Fault {
             since,
             needs_acknowledgement: false,
             earlier: Vec::new(),
+            units: BTreeSet::new(),
             transmission: None,
             is_inherited: false,
         }

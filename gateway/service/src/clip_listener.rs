@@ -15,6 +15,7 @@ use serde::Serialize;
 use crate::config::Config;
 use crate::flags::ProfileArgs;
 use crate::model_loading::open_model;
+use crate::terminal::report;
 
 /// A radio's time-out timer ends a transmission well before this.
 const LONGEST_CLIP: Duration = Duration::from_secs(5 * 60);
@@ -70,10 +71,13 @@ impl Listener {
         let mut config = Config::load(args.config.as_deref())?;
         config.profiles.extend(args.profiles.profiles);
         let roster = args.roster.as_ref().or(config.roster.as_ref());
+        let roster =
+            Roster::open(roster.context("the configuration names no roster: give --roster")?)?;
+        for remark in roster.warnings().iter().chain(roster.notes()) {
+            report(format_args!("roster: {remark}"));
+        }
         Ok(Self {
-            roster: Roster::open(
-                roster.context("the configuration names no roster: give --roster")?,
-            )?,
+            roster,
             phrasebook: config.rules()?.open()?.1,
             strict: args.strict || config.watch.strict,
             model: args.model.unwrap_or(config.recognition.model),

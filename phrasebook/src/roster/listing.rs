@@ -170,10 +170,11 @@ impl Listed {
             Meaning::Radio(notation) => {
                 let advice = "write one ID with no separator, and several with \";\" between them";
                 match cells::grouping(&cell) {
-                    Some(Grouping::Plain) => {
+                    // Under our own heading, commas have always parted IDs.
+                    Some(Grouping::Plain) if column.is_guess => {
                         return Err(format!("{quoted} may be one radio ID or several: {advice}"));
                     }
-                    Some(Grouping::Possible) => {
+                    Some(_) => {
                         warn(format!("{quoted} is read as several radio IDs: {advice}"));
                     }
                     None => {}

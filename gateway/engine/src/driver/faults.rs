@@ -1,5 +1,6 @@
 //! Raising and clearing faults. Each change is an event, and outlives a restart.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use code15_watch::{Event, What};
@@ -15,6 +16,7 @@ const KEY_PREFIX: &str = "gateway/fault/";
 /// By then every part has either failed again or recovered, unless it is no longer configured.
 const INHERITED_FOR: Duration = Duration::from_secs(30);
 const MOST_EARLIER_MESSAGES: usize = 9;
+const MOST_UNITS_NAMED: usize = 1000;
 /// Further faults of one kind that wait for a person share one part, so that the board stays
 /// readable. Each still has its event.
 const MOST_OF_A_KIND: usize = 10;
@@ -34,6 +36,25 @@ impl Engine {
     /// Raises a fault that stays until it is acknowledged. Each call is an event.
     pub fn raise_for_a_person(&mut self, part: impl Into<Part>, message: String) {
         self.raise_again(Fault::new(part.into(), message, self.clock.now()), Remarks::default());
+    }
+
+    /// The same, for trouble that concerns units. Each is named until the fault is acknowledged.
+    pub fn raise_about_units(&mut self, part: Part, mut message: String, new: BTreeSet<String>) {
+        let open = self.faults.open().iter().find(|it| it.part == part).map(|it| it.units.clone());
+        let mut units = open.unwrap_or_default();
+        let is_named_already = units.is_subset(&new) && new.len() <= 1;
+        for unit in new {
+            if units.len() < MOST_UNITS_NAMED {
+                units.insert(unit);
+            }
+        }
+        if !is_named_already {
+            let names = Vec::from_iter(units.iter().map(String::as_str)).join(", ");
+            let others = if units.len() == MOST_UNITS_NAMED { " and perhaps others" } else { "" };
+            message = format!("Check each of these units: {names}{others}.\n{message}");
+        }
+        let fault = Fault { units, ..Fault::new(part, message, self.clock.now()) };
+        self.raise_again(fault, Remarks::default());
     }
 
     /// False if the part has no fault that a person can end.

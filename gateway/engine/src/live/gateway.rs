@@ -1,5 +1,6 @@
 //! The way in to a running gateway, for the API, the console and the radios.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::Instant;
 
@@ -256,6 +257,11 @@ impl Gateway {
     pub fn raise_for_a_person(&self, part: impl Into<Part>, message: String) {
         let part = part.into();
         self.inbox.send(move |engine| engine.raise_for_a_person(part, message));
+    }
+
+    /// The same, for trouble that concerns units. Each is named until the fault is acknowledged.
+    pub fn raise_about_units(&self, part: Part, message: String, units: BTreeSet<String>) {
+        self.inbox.send(move |engine| engine.raise_about_units(part, message, units));
     }
 
     /// False if the part has no fault that a person can end.

@@ -11,7 +11,8 @@ mod problem;
 mod status;
 mod uploads;
 
-use axum::http::StatusCode;
+use axum::extract::State;
+use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use axum::routing::{any, get, post};
 use axum::{Router, middleware};
 use code15_engine::Gateway;
@@ -54,17 +55,31 @@ pub fn router(config: &Config, gateway: Gateway, outboxes: Outboxes) -> anyhow::
         .route("/api/v1/transmissions/{id}/audio", get(status::audio))
         .route("/metrics", get(metrics::report))
         .route_layer(needs(Scope::Read));
-    let no_such_route = async || {
-        Problem::new(StatusCode::NOT_FOUND, "no such route; /api/v1/openapi.json lists them")
-    };
+    let from_cad = cad::route::<Api>(&config.cad, &api.gateway, &api.keys, &api.refusals);
     Ok(Router::new()
         .route("/healthz", get(status::health))
         .route("/api/v1/openapi.json", get(openapi::describe))
         // It checks its own key, since it shows the ECO whatever it refuses.
-        .route("/api/v1/cad", cad::route(&config.cad, &api.gateway, &api.keys, &api.refusals))
+        .route("/api/v1/cad", from_cad.clone())
+        .route("/api/v1/cad/", from_cad)
         .route("/api/{*unknown}", any(no_such_route))
         .merge(acting)
         .merge(reading)
         .merge(uploads::router(config, &api))
         .with_state(api))
+}
+
+/// What is posted with CAD's key to a wrong address may be an arrival, so the ECO is told.
+async fn no_such_route(
+    State(api): State<Api>,
+    method: Method,
+    uri: Uri,
+    headers: HeaderMap,
+) -> Problem {
+    let problem =
+        Problem::new(StatusCode::NOT_FOUND, "no such route; /api/v1/openapi.json lists them");
+    if method == Method::POST && api.keys.check_bearer(&headers, Scope::Cad).await.is_ok() {
+        api.refusals.of_body(&problem, &format!("POST {}", uri.path()));
+    }
+    problem
 }

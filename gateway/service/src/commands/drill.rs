@@ -38,7 +38,11 @@ impl Args {
             outln!("{line}");
         } else {
             print(&report, self.wait);
-            outln!("\n{}", failure.unwrap_or("The drill passed."));
+            let success = match report.boards.is_empty() {
+                true => "The drill reached the webhooks ONLY: no board was open, so no ECO saw it.",
+                false => "The drill passed.",
+            };
+            outln!("\n{}", failure.unwrap_or(success));
             outln!("Alert {} stays on the board until someone closes it.", report.alert);
         }
         Ok(if failure.is_none() { ExitCode::SUCCESS } else { ExitCode::FAILURE })

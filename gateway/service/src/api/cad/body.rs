@@ -64,11 +64,12 @@ async fn collect(body: Body, bytes: &mut Vec<u8>) -> Result<(), Problem> {
 fn parse(bytes: &[u8], dialect: &Dialect) -> Result<Messages, Problem> {
     let not_json = |cause: String| Problem::invalid("body", format!("is not JSON: {cause}"));
     let text = decode_text(bytes).map_err(|error| not_json(error.to_string()))?;
-    let is_array = text.trim_start().starts_with('[');
+    let body = serde_json::from_str(&text).or_else(|error| sequence(&text).ok_or(error));
+    let is_array = text.trim_start().starts_with('[') || body.as_ref().is_ok_and(Value::is_array);
     if !is_array && bytes.len() > LARGEST_MESSAGE_KB << 10 {
         return Err(too_large());
     }
-    let objects = match serde_json::from_str(&text).map_err(|error| not_json(error.to_string()))? {
+    let objects = match body.map_err(|error| not_json(error.to_string()))? {
         Value::Array(objects) => objects,
         object => vec![object],
     };
@@ -88,6 +89,20 @@ fn parse(bytes: &[u8], dialect: &Dialect) -> Result<Messages, Problem> {
         messages.extend(items.into_iter().enumerate().map(sent));
     }
     Ok(Messages { is_list: is_array || messages.len() > 1, messages })
+}
+
+/// Messages that follow one another, as in JSON Lines, as an array. A broken line is kept as text,
+/// so that it is refused and shown by itself.
+fn sequence(text: &str) -> Option<Value> {
+    let values = serde_json::Deserializer::from_str(text).into_iter::<Value>();
+    let whole = values.collect::<Result<Vec<_>, _>>().ok();
+    let by_line = || {
+        let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let read = |line: &str| serde_json::from_str::<Value>(line).unwrap_or_else(|_| line.into());
+        lines().all(|line| line.starts_with('{')).then(|| lines().map(read).collect::<Vec<_>>())
+    };
+    let values = whole.filter(|values| values.iter().all(Value::is_object)).or_else(by_line)?;
+    (values.len() > 1).then_some(Value::Array(values))
 }
 
 fn too_large() -> Problem {

@@ -18,6 +18,7 @@ use axum::routing::{MethodRouter, post};
 use code15_engine::{Gateway, Idempotency, Receipt};
 use code15_journal::Scope;
 use code15_watch::{CadMessage, Dialect};
+use jiff::SignedDuration;
 use serde::Serialize;
 use serde_json::{Value, json};
 use tokio::sync::Semaphore;
@@ -26,9 +27,12 @@ use super::keys::{Caller, Denial, Keys};
 use super::problem::Problem;
 use body::{Sent, Unreadable};
 pub use refusals::Refusals;
+use refusals::names_an_emergency;
 use silence::Silence;
 
 const MOST_IN_FLIGHT: usize = 512;
+/// Further ahead than two sound clocks differ by.
+const FUTURE: SignedDuration = SignedDuration::from_mins(1);
 
 struct Link {
     gateway: Gateway,
@@ -179,6 +183,7 @@ impl Link {
         let mut json = self.dialect.translate(&sent.json);
         let idempotency = idempotency::take(caller, headers, sent, &mut json);
         let message = self.dialect.read_translated(json)?;
+        self.show_doubts(&message, sent);
         let mut ignored = message.ignored.clone();
         let mut malformed = message.malformed().to_vec();
         let idempotency = idempotency.or_else(|refusal| {
@@ -193,18 +198,41 @@ impl Link {
         Ok((message, idempotency, Leftovers { ignored, malformed }))
     }
 
+    /// What a message is taken without, if that could leave a crew unchecked.
+    fn show_doubts(&self, message: &CadMessage, sent: &Sent) {
+        for refusal in message.malformed() {
+            match refusal.field.as_str() {
+                "time" => self.refusals.of_time(&refusal.to_string()),
+                "status" if !message.may_call_for_help() => {
+                    let unit = unit_of(&self.dialect.translate(&sent.json));
+                    let (cause, text) = (refusal.to_string(), sent.json.to_string());
+                    self.refusals.of_status(&cause, &text, unit.as_deref());
+                }
+                _ => {}
+            }
+        }
+        let time = message.time_in(self.gateway.time_zone());
+        let lead = time.map(|time| time.duration_since(self.gateway.now()));
+        if let Some(lead) = lead.filter(|lead| *lead > FUTURE) {
+            self.refusals.of_time(&format!("a `time` was {} min in the future", lead.as_mins()));
+        }
+    }
+
     fn refuse(&self, problem: &Problem, sent: &Sent) {
         let ours = self.dialect.translate(&sent.json);
-        let unit = ours["unit"]
-            .as_str()
-            .map(String::from)
-            .or(ours["unit"].as_u64().map(|it| it.to_string()));
+        let unit = unit_of(&ours);
         // Whatever else is wrong with it, is it of a kind that calls for help?
         let mut mended = if ours.is_object() { ours } else { Value::Null };
         (mended["unit"], mended["text"]) = ("unit".into(), "text".into());
-        let is_urgent = self.dialect.read_translated(mended).is_ok_and(|it| it.may_call_for_help());
+        let is_urgent = self.dialect.read_translated(mended).is_ok_and(|it| it.may_call_for_help())
+            || sent.json.as_str().is_some_and(names_an_emergency);
         self.refusals.of_message(problem, &sent.json.to_string(), unit.as_deref(), is_urgent);
     }
+}
+
+fn unit_of(message: &Value) -> Option<String> {
+    let unit = &message["unit"];
+    unit.as_str().map(String::from).or(unit.as_u64().map(|it| it.to_string()))
 }
 
 impl Answer {

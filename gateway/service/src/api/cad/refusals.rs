@@ -14,7 +14,7 @@ use tokio::time::sleep;
 use crate::api::problem::Problem;
 
 const SHOWN_CHARACTERS: usize = 500;
-const MOST_UNITS_NAMED: usize = 50;
+const MOST_UNITS_HELD: usize = 1000;
 const LONGEST_UNIT: usize = 64;
 
 /// Each has a fault of its own, so that a flood of one cannot bury another.
@@ -23,6 +23,7 @@ enum Kind {
     Routine,
     CallForHelp,
     Stranger,
+    Time,
 }
 
 impl Kind {
@@ -31,6 +32,7 @@ impl Kind {
             Self::Routine => PartKind::Cad.into(),
             Self::CallForHelp => PartKind::Cad.of("emergency"),
             Self::Stranger => PartKind::Cad.of("key"),
+            Self::Time => PartKind::Cad.of("time"),
         }
     }
 
@@ -39,7 +41,7 @@ impl Kind {
         match self {
             Self::Routine => (8, Duration::from_secs(15)),
             Self::CallForHelp => (8, Duration::from_secs(2)),
-            Self::Stranger => (1, Duration::from_secs(300)),
+            Self::Stranger | Self::Time => (1, Duration::from_secs(300)),
         }
     }
 }
@@ -90,12 +92,36 @@ impl Refusals {
             shortened(problem.detail(), SHOWN_CHARACTERS),
             shortened(text, SHOWN_CHARACTERS),
         );
-        self.add(kind, problem, message, unit);
+        self.count(problem);
+        self.add(kind, message, unit);
+    }
+
+    /// A message that was taken, but for the unit's status in it.
+    pub fn of_status(&self, cause: &str, text: &str, unit: Option<&str>) {
+        let message = format!(
+            "A status from CAD{} was not used, so enter it by hand if it concerns a crew: {}.\n\
+             It read: {}",
+            unit.map(|unit| format!(" about {}", shortened(unit, LONGEST_UNIT)))
+                .unwrap_or_default(),
+            shortened(cause, SHOWN_CHARACTERS),
+            shortened(text, SHOWN_CHARACTERS),
+        );
+        self.add(Kind::Routine, message, unit.map(|unit| shortened(unit, LONGEST_UNIT)));
+    }
+
+    /// A message that was taken, though its time is of no use.
+    pub fn of_time(&self, cause: &str) {
+        let message = format!(
+            "CAD's clock, time zone or time format is wrong, so a late status may stop a crew's \
+             checks: {}.",
+            shortened(cause, SHOWN_CHARACTERS)
+        );
+        self.add(Kind::Time, message, None);
     }
 
     /// A body that could not be read as messages.
     pub fn of_body(&self, problem: &Problem, text: &str) {
-        let is_urgent = ["mdt_emergency", "code_200"].iter().any(|kind| text.contains(kind));
+        let is_urgent = names_an_emergency(text);
         self.of_message(
             problem,
             if text.trim().is_empty() { "nothing" } else { text },
@@ -110,22 +136,30 @@ impl Refusals {
              are not reaching the gateway.",
             problem.detail()
         );
-        self.add(Kind::Stranger, problem, message, None);
+        self.count(problem);
+        self.add(Kind::Stranger, message, None);
     }
 
-    fn add(&self, kind: Kind, problem: &Problem, message: String, unit: Option<String>) {
+    fn count(&self, problem: &Problem) {
+        *self.state().by_status.entry(problem.status().as_u16()).or_default() += 1;
+    }
+
+    fn add(&self, kind: Kind, message: String, unit: Option<String>) {
         let mut state = self.state();
-        *state.by_status.entry(problem.status().as_u16()).or_default() += 1;
         let flow = state.flows.entry(kind).or_default();
         if flow.used == 0 {
             tokio::spawn(self.clone().drain(kind));
         }
         if flow.used < kind.allowance().0 {
             flow.used += 1;
-            return self.gateway.raise_for_a_person(kind.part(), message);
+            return self.gateway.raise_about_units(
+                kind.part(),
+                message,
+                unit.into_iter().collect(),
+            );
         }
         (flow.held_back, flow.latest) = (flow.held_back + 1, message);
-        flow.units.extend(unit.filter(|_| flow.units.len() < MOST_UNITS_NAMED));
+        flow.units.extend(unit.filter(|_| flow.units.len() < MOST_UNITS_HELD));
     }
 
     /// Sums up what is held back, and then gives the allowance back.
@@ -135,7 +169,8 @@ impl Refusals {
             let mut state = self.state();
             let flow = state.flows.entry(kind).or_default();
             if flow.held_back > 0 {
-                self.gateway.raise_for_a_person(kind.part(), flow.take_summary());
+                let (message, units) = flow.take_summary();
+                self.gateway.raise_about_units(kind.part(), message, units);
                 continue;
             }
             flow.used -= 1;
@@ -151,21 +186,21 @@ impl Refusals {
 }
 
 impl Flow {
-    fn take_summary(&mut self) -> String {
+    fn take_summary(&mut self) -> (String, BTreeSet<String>) {
         let Self { held_back, units, latest, .. } =
             std::mem::replace(self, Self { used: self.used, ..Self::default() });
-        let names = Vec::from_iter(units.iter().map(String::as_str)).join(", ");
-        match (held_back, units.len()) {
-            (1, _) => latest,
-            (_, 0) => format!("{held_back} more messages were refused. The latest: {latest}"),
-            (_, count) => {
-                let others = if count == MOST_UNITS_NAMED { " and perhaps others" } else { "" };
-                format!(
-                    "{held_back} more messages were refused, about {names}{others}. The latest: {latest}"
-                )
+        match held_back {
+            1 => (latest, units),
+            _ => {
+                (format!("{held_back} more messages had such trouble. The latest: {latest}"), units)
             }
         }
     }
+}
+
+/// For text that cannot be read as a message.
+pub fn names_an_emergency(text: &str) -> bool {
+    ["mdt_emergency", "code_200"].iter().any(|kind| text.contains(kind))
 }
 
 fn shortened(text: &str, most: usize) -> String {

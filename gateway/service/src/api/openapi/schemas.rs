@@ -113,6 +113,7 @@ const SCHEMAS: &[(&str, &[Field])] = &[
         ("message", "string", "/healthz gives only `part` and `since`."),
         ("needs_acknowledgement", "boolean", "Whether it stays until a person acknowledges it."),
         ("earlier", "[string]", "Earlier messages that nobody has acknowledged either."),
+        ("units", "[string]", "Every unit that its messages were about, if any."),
         ("transmission", "string?", "What a person should listen to."),
     ]),
     ("Health", &[

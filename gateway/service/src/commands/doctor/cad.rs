@@ -129,7 +129,8 @@ fn try_one(
         findings.warn(name, format_args!("Taken without a field: {refusal}"));
     }
     if message.time_in(zone).is_some_and(|time| time > now + FUTURE) {
-        findings.warn(name, "Its time is in the future, so it counts as now. Check `time_zone`");
+        findings
+            .warn(name, "Its time is in the future, so timers count from now. Check `time_zone`");
     }
     if let Some(unit) =
         unit.filter(|unit| watch.unit(unit).is_some() && watch.roster().unit(unit).is_none())

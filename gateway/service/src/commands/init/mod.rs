@@ -171,6 +171,6 @@ fn say_what_is_next(site: &Site, config: &Config) {
     if config.tls.is_none() && !config.listen.ip().is_loopback() {
         outln!("\nWithout [tls], passwords and health information cross the network in clear.");
     }
-    let guide = if site.is_packaged { "/usr/share/doc/code15" } else { "docs" };
+    let guide = if site.is_packaged { "/usr/share/doc/code15/docs" } else { "docs" };
     outln!("\n{guide}/first-day.md goes on to the radio and to CAD.");
 }
