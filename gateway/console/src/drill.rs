@@ -23,9 +23,13 @@ const MOST_SHOWINGS: usize = 1000;
 #[derive(Clone, Default)]
 pub struct Boards {
     /// Each open board's stream holds a clone.
-    streams: Arc<Arc<()>>,
+    streams: Arc<Streams>,
     showings: Arc<Mutex<Vec<Showing>>>,
 }
+
+/// Counted apart from the clones of [`Boards`].
+#[derive(Default)]
+struct Streams(Arc<()>);
 
 struct Showing {
     alert: u64,
@@ -40,7 +44,7 @@ impl Boards {
     }
 
     pub fn open(&self) -> usize {
-        Arc::strong_count(&*self.streams) - 1
+        Arc::strong_count(&self.streams.0) - 1
     }
 
     pub fn forget_showings(&self) {
@@ -60,7 +64,7 @@ async fn count(State(boards): State<Boards>, request: Request, next: Next) -> Re
     if !is_stream || response.status() != StatusCode::OK {
         return response;
     }
-    let held = Arc::clone(&*boards.streams);
+    let held = Arc::clone(&boards.streams.0);
     let holding = move |_: &_| _ = &held;
     response.map(|body| Body::from_stream(body.into_data_stream().inspect(holding)))
 }

@@ -86,8 +86,8 @@ fn an_alert_sounds_on_the_desks_that_cover_it_or_else_on_all() {
 
     desk.at(2 * MINUTE);
     assert!(!desk.watch.standing(6).unwrap().coverage.is_covered, "it has escalated");
-    let sounded = desk.of_type("desk.alerted").into_iter().map(|event| event.data());
-    assert_eq!(sounded.filter(|data| data["alert"] == 6).next_back().unwrap()["desks"], everywhere);
+    let mut sounded = desk.of_type("desk.alerted").into_iter().map(|event| event.data());
+    assert_eq!(sounded.rfind(|data| data["alert"] == 6).unwrap()["desks"], everywhere);
 }
 
 #[test]
