@@ -76,15 +76,16 @@ impl Day {
             add(
                 30,
                 "alert.actions_skipped",
-                json!({"alert": alert, "action_ids": ["police"], "by": eco}),
+                json!({"alert": alert, "action_ids": ["police"], "by": "sup1"}),
             );
         }
+        let closer = if !is_unclear && radio == 2 { "sup1" } else { eco };
         let (outcome, note) =
             if is_unclear { ("overruled", "heard as Code 15") } else { ("closed", "safe") };
         add(
             30,
             "alert.closed",
-            json!({"alert": alert, "by": eco, "outcome": outcome, "note": note}),
+            json!({"alert": alert, "by": closer, "outcome": outcome, "note": note}),
         );
         id
     }
@@ -105,10 +106,10 @@ fn centre() -> Setup {
     let outage =
         json!({"part": "outage", "message": "down", "from": at(49_800), "until": at(52_000)});
     day.add(52_000, "fault.raised", "outage", outage);
-    // Before 07:00, radio 9 is unclear 12 times in six minutes.
+    // Before 07:00, radio 9 is unclear 12 times in six minutes. One review was not played.
     for turn in 0..12 {
         let id = day.check(600 + turn * 32, 9, "unclear", false);
-        day.reviews.extend((turn < 2).then_some((id, "safe", true)));
+        day.reviews.extend((turn < 2).then_some((id, "safe", turn == 0)));
     }
     // Of 20 wrong replies, the last was reviewed without being played.
     for turn in 0..20 {
@@ -178,7 +179,10 @@ fn the_trial_report_counts_only_what_review_established() {
             // Its desk sounded only in the night shift, of which the period holds one hour.
             "EMS 2 12 0 1.0 2.00 12 ! Too many ! Flood",
             "EMS 1 20 0 12.0 0.28 1 ✓ Within",
-            "eco1 12 3.0 s 3.0 s 3.0 s 0 0 0 eco2 20 20.0 s 20.0 s 20.0 s 0 0 1",
+            "eco1 12 3.0 s 3.0 s 3.0 s 0 0 0 eco2 20 20.0 s 20.0 s 20.0 s 0 0 0 sup1 0 – – – 0 0 1",
+            "False alarms 2 in 51 reviewed",
+            // The plot rounds 12 in 36 up, as the table does.
+            "EMS 2: 33.4",
             "Minutes deaf 30 3.6% of 14.0 h",
         ],
     );

@@ -40,6 +40,7 @@ const ASSETS: &[(&str, &str)] = assets![
     "strip.js",
     "review.js",
     "theme.js",
+    "typing.js",
     "units.js",
 ];
 

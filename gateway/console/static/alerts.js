@@ -4,7 +4,7 @@
 import { card } from "./alert-card.js";
 import { rank, toneOf, undone, whose } from "./alert-parts.js";
 import { act } from "./controls.js";
-import { byId, el, keyCap, sync } from "./dom.js";
+import { byId, el, keyCap, sync, toast } from "./dom.js";
 import { post } from "./link.js";
 import { mustListenTo } from "./player.js";
 import { showQuestions } from "./questions.js";
@@ -19,6 +19,8 @@ const CHOICE_LASTS_MS = 30_000;
 let alerts = [];
 /** @type {number | undefined} */
 let openId;
+/** The open alert, if this ECO acknowledged or chose it and it has not moved since. @type {number | undefined} */
+let takenUp;
 let chosenUntil = 0;
 /** @type {Set<number>} */
 let wasSounding = new Set();
@@ -45,13 +47,16 @@ export const worstAlertOf = (unit) =>
 /** @param {Alert[]} latest In the watch's order. */
 export function showAlerts(latest) {
   const place = (/** @type {Alert} */ alert) => (isMine(alert) ? Number(alert.is_drill) : 2);
-  const wasWaiting = opened()?.acknowledged === null;
+  const before = opened();
+  const wasWaiting = before?.acknowledged === null;
   alerts = latest.toSorted((one, other) => place(one) - place(other));
   // It was opened only to be acknowledged, so a worse one need not wait for it.
   const current = opened();
   if (wasWaiting && current?.acknowledged && !current.actions.some((action) => action.done)) {
     chosenUntil = 0;
   }
+  const soundsAgain = !wasWaiting || current?.escalated !== before?.escalated;
+  if (soundsAgain && !current?.acknowledged) takenUp = undefined;
   const fresh = sounding().find((alert) => !wasSounding.has(alert.alert));
   wasSounding = new Set(sounding().map((alert) => alert.alert));
   takeTop(fresh);
@@ -90,7 +95,7 @@ export function reviewTop() {
 /** @param {Alert | undefined} alert */
 function open(alert) {
   if (!alert || !alerts.some((it) => it.alert === alert.alert)) return;
-  openId = alert.alert;
+  openId = takenUp = alert.alert;
   chosenUntil = performance.now() + CHOICE_LASTS_MS;
   draw(true);
 }
@@ -113,15 +118,26 @@ function nextToAcknowledge() {
 /** @param {boolean} atOnce Whether to acknowledge one that is not open yet, or only open it. */
 export function acknowledge(atOnce) {
   const next = nextToAcknowledge();
+  if (!next && top.isSettled) takenUp = openId;
   if (!next) return;
   if (next.alert !== openId && !atOnce) return open(next);
   if (!acknowledgeKey.isSettled) return;
   if (next.alert !== openId) open(next);
+  takenUp = next.alert;
   void act({ type: "acknowledge", alert: next.alert });
+}
+
+/** Whether the action keys are the open alert's. If not, it tells the ECO why. */
+export function hasActionKeys() {
+  const current = opened();
+  if (!current || current.alert === takenUp) return true;
+  toast(`Nothing was recorded. Take up ${whose(current)} first: press A, or click it.`, "caution");
+  return false;
 }
 
 function draw(byChoice = false) {
   const current = opened();
+  if (takenUp !== openId) takenUp = undefined;
   top.set(openId, byChoice);
   acknowledgeKey.set(nextToAcknowledge()?.alert, byChoice);
   const asked = questions().filter((alert) => alert !== current);
@@ -167,6 +183,7 @@ byId("open-alert").addEventListener(
   (event) => {
     const isHarmless = event.target instanceof Element && event.target.closest(".clip");
     if (!top.isSettled && !isHarmless) event.stopPropagation();
+    if (top.isSettled && event.isTrusted) takenUp = openId;
     if (isChosen()) chosenUntil = performance.now() + CHOICE_LASTS_MS;
   },
   { capture: true },

@@ -5,7 +5,7 @@ import { whose } from "./alert-parts.js";
 import * as alerts from "./alerts.js";
 import { now, setClock, tick, timeOfDay } from "./clock.js";
 import { openDialog, openMenu } from "./controls.js";
-import { byId, moveFocus, onShortcut, press, setText } from "./dom.js";
+import { byId, moveFocus, onShortcut, press, setText, toast } from "./dom.js";
 import { hasNewFault, showFaults, silenceFaults } from "./faults.js";
 import { connect, isSameLogin } from "./link.js";
 import { BOARD_CONTROLS } from "./manual.js";
@@ -13,9 +13,14 @@ import { own } from "./names.js";
 import { showNotices } from "./notices.js";
 import { addLine, showChannels } from "./radio.js";
 import { chooseDesk, isMine, reportIfDue, takeSeat } from "./seat.js";
+import { isTyped, unlessTyped } from "./typing.js";
 import { showUnits, unitKey } from "./units.js";
 
 const TICK_MS = 250;
+/** These record something with no dialog to confirm it. */
+const RECORDING_KEY = /^[1-9fwyug]$/;
+/** These open a dialog in which Enter alone ends an alert. */
+const ENDING_KEY = /^[sdxc]$/;
 const LINK_LABELS = { live: "● Live", lost: "✕ Offline", "logged-out": "✕ Logged out" };
 
 /** @type {Board} */
@@ -135,10 +140,27 @@ addEventListener(
     const isAnywhereKey = event.key === "F2" || (event.altKey && event.code === "KeyA");
     if (!isAnywhereKey && (isTyping || event.altKey || event.key.toLowerCase() !== "a")) return;
     event.preventDefault();
+    if (!isAnywhereKey && isTyped()) return;
     alerts.acknowledge(isAnywhereKey || document.querySelector("dialog[open]") !== null);
   },
   { capture: true },
 );
+
+/** @param {string} key */
+function record(key) {
+  const holder = () =>
+    (key === "u"
+      ? document.activeElement
+      : document.querySelector(`[data-key="${key}"]`)
+    )?.getAttribute("data-focus");
+  const mayAct = () => !/\d/.test(key) || alerts.hasActionKeys();
+  const meant = holder();
+  if (!meant || !mayAct()) return;
+  unlessTyped(() => {
+    if (holder() !== meant) toast("The board changed, so nothing was recorded.", "caution");
+    else if (mayAct() && !press(key)) unitKey(key);
+  });
+}
 
 onShortcut((key) => {
   const buttonsOf = (/** @type {string} */ id) => [
@@ -146,8 +168,9 @@ onShortcut((key) => {
   ];
   // The focus falls back to the page when the field that had it in a dialog goes.
   if (document.querySelector("dialog[open]")) return false;
-  if (press(key) || unitKey(key)) return true;
-  if (key === "]" || key === "arrowright") alerts.openAnother(1);
+  if (RECORDING_KEY.test(key)) record(key);
+  else if ((ENDING_KEY.test(key) && isTyped()) || press(key) || unitKey(key)) return true;
+  else if (key === "]" || key === "arrowright") alerts.openAnother(1);
   else if (key === "[" || key === "arrowleft") alerts.openAnother(-1);
   else if (key === "l") alerts.listAll();
   else if (key === "o") moveFocus(buttonsOf("notices"), 1);

@@ -73,7 +73,8 @@ function answer({ field, kind, required }, form) {
 }
 
 /**
- * Asks for a control's inputs, or just for confirmation, and sends it. Enter confirms.
+ * Asks for a control's inputs, or just for confirmation, and sends it. Enter goes to the next
+ * field, and confirms from the last.
  * @param {Control} control
  * @param {string} about Whom or what it concerns, shown so that it cannot go to the wrong crew.
  * @param {string} [context] The prompt or question that it answers.
@@ -81,7 +82,12 @@ function answer({ field, kind, required }, form) {
 export function openControl({ label, message, inputs }, about, context) {
   const title = about ? `${about}: ${label}` : label;
   const error = el("p", { class: "message danger", role: "alert", hidden: true });
-  const confirm = el("button", { class: "primary" }, "Confirm", keyCap("Enter"));
+  const confirm = el(
+    "button",
+    { class: "primary" },
+    "Confirm",
+    keyCap(inputs.length > 1 ? "Ctrl+Enter" : "Enter"),
+  );
   const cancel = el(
     "button",
     { type: "button", click: () => dialog.close() },
@@ -98,8 +104,13 @@ export function openControl({ label, message, inputs }, about, context) {
   const dialog = openDialog(title, context && el("p", { class: "context" }, context), form);
   form.addEventListener("keydown", (event) => {
     if (event.key !== "Enter") return;
-    if (event.repeat || event.target instanceof HTMLSelectElement) event.preventDefault();
-    if (!event.repeat && event.target instanceof HTMLSelectElement) form.requestSubmit();
+    const fields = [...form.querySelectorAll("input, select")];
+    const at = fields.findIndex((it) => it === event.target);
+    if (event.repeat || at >= 0) event.preventDefault();
+    if (event.repeat || at < 0) return;
+    const isLast = inputs.length === 1 || at === fields.length - 1;
+    if (isLast || event.ctrlKey || event.metaKey) form.requestSubmit();
+    else moveFocus(fields, 1);
   });
   let sending = false;
   form.addEventListener("submit", async (event) => {

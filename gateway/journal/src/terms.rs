@@ -28,25 +28,46 @@ const STREET_WORDS: [[&str; 2]; 14] = [
     ["square", "sq"],
     ["apartment", "apt"],
 ];
+/// In order, from 1.
+const ORDINALS: &str = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh \
+    twelfth thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth";
+/// In order, from 20.
+const ORDINAL_TENS: &str =
+    "twentieth thirtieth fortieth fiftieth sixtieth seventieth eightieth ninetieth";
 
 fn as_written(text: &str) -> Vec<String> {
     let words = text.split(|letter: char| !letter.is_alphanumeric());
     words.filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-/// "Medic21", "Medic twenty-one" and "Medic two one" are all `medic`, `21`.
+/// "Medic21", "Medic twenty-one" and "Medic two one" are all `medic`, `21`. "Fifteenth" is `15th`.
 fn in_digits(text: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     let mut after_digit = false;
     for word in as_written(&plain_words(text).join(" ")) {
         let is_digit = matches!(word.as_bytes(), [b'0'..=b'9']);
-        match words.last_mut() {
-            Some(number) if is_digit && after_digit => number.push_str(&word),
+        match (words.last_mut(), ordinal_value(&word)) {
+            (Some(number), _) if is_digit && after_digit => number.push_str(&word),
+            (Some(tens), Some(ones @ 1..=9)) if matches!(tens.as_bytes(), [b'2'..=b'9', b'0']) => {
+                tens.replace_range(1.., &ordinal(ones));
+            }
+            (_, Some(value)) => words.push(ordinal(value)),
             _ => words.push(word),
         }
         after_digit = is_digit;
     }
     words
+}
+
+fn ordinal_value(word: &str) -> Option<usize> {
+    let place = |list: &str| list.split(' ').position(|listed| listed == word);
+    place(ORDINALS).map(|at| at + 1).or_else(|| place(ORDINAL_TENS).map(|at| (at + 2) * 10))
+}
+
+/// For a value that is one word.
+fn ordinal(value: usize) -> String {
+    let ending = ["st", "nd", "rd"].get(value - 1).unwrap_or(&"th");
+    format!("{value}{ending}")
 }
 
 /// A tag for each two words in a row. A phrase of common words that was never said then fails on

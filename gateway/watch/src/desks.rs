@@ -75,9 +75,16 @@ impl Record for Post {
 }
 
 impl Watch {
-    /// The desks that are connected and able to sound. They are not stored.
+    /// The desks that are connected and able to sound. They are not stored. An alert that
+    /// begins to sound on one because of the change is reported.
     pub fn set_desks(&mut self, desks: BTreeSet<Desk>) {
+        let sounding = self.alerts.values().filter(|alert| alert.view.acknowledged.is_none());
+        let before: Vec<_> =
+            sounding.map(|alert| (alert.view.alert, self.desks_hearing(alert))).collect();
         self.desks = desks;
+        for (id, already) in before {
+            self.report_sounding_beyond(id, &already);
+        }
     }
 
     /// Every channel and area that a desk could choose, as far as is known.
@@ -123,17 +130,29 @@ impl Watch {
         coverage
     }
 
+    fn desks_hearing(&self, alert: &Alert) -> Vec<String> {
+        let coverage = self.coverage_of(alert);
+        let hears = |desk: &&Desk| !coverage.is_covered || desk.covers(&coverage);
+        self.desks.iter().filter(hears).map(Desk::name).collect()
+    }
+
     /// Records the desks on which an alert has just begun to sound.
     pub(crate) fn report_sounding(&mut self, id: u64) {
-        let Some(alert) = self.alerts.get(&id).filter(|_| !self.desks.is_empty()) else { return };
-        let coverage = self.coverage_of(alert);
-        let hearing =
-            self.desks.iter().filter(|desk| !coverage.is_covered || desk.covers(&coverage));
+        self.report_sounding_beyond(id, &[]);
+    }
+
+    fn report_sounding_beyond(&mut self, id: u64, already: &[String]) {
+        let Some(alert) = self.alerts.get(&id) else { return };
+        let mut desks = self.desks_hearing(alert);
+        desks.retain(|desk| !already.contains(desk));
+        if desks.is_empty() {
+            return;
+        }
         let what = What::DeskAlerted {
             alert: alert.name(),
-            desks: hearing.map(Desk::name).collect(),
+            desks,
             sound: if alert.question_until().is_some() { "question" } else { "alarm" },
-            covered: coverage.is_covered,
+            covered: self.coverage_of(alert).is_covered,
         };
         self.emit_alert(id, what);
     }

@@ -34,7 +34,7 @@ test("an alert sounds until acknowledged, and closes only once its actions are t
   await press(eco, "c");
   await see(eco, "#toast", "Record each action");
   await press(eco, "1", "2");
-  await press(supervisor, "3");
+  await press(supervisor, "a", "3");
   await eco.locator("#open-alert .primary").waitFor();
   await press(eco, "c", "Enter");
   await supervisor.locator("#alerts").waitFor({ state: "hidden" });
@@ -47,7 +47,7 @@ test("a centre with no CAD runs a call from the keyboard", async () => {
   await eco.keyboard.type("Arr");
   await press(eco, "Tab");
   await eco.keyboard.type("E2");
-  await press(eco, "Enter");
+  await press(eco, "Enter", "Enter");
   await see(eco, "#units tr", /Medic 21Arrived.*E2.*(10:00|9:\d\d)/);
   await dialogCloses();
 
@@ -59,9 +59,9 @@ test("a centre with no CAD runs a call from the keyboard", async () => {
 
   await choose("Medic 21", "6");
   await eco.keyboard.type("Uni");
-  await press(eco, "Enter");
+  await press(eco, "Control+Enter");
   await see(eco, "dialog [role=alert]", "Supervisor is missing");
-  await press(eco, "Tab", "s", "Enter");
+  await press(eco, "Enter", "s", "Control+Enter");
   await see(supervisor, "#units", "Deferred: unique circumstances");
   await dialogCloses();
   await press(eco, "/", "Escape");
@@ -158,6 +158,9 @@ test("each role sees its own pages, and a disabled user's board goes dark", asyn
     "Search,Review,Report,Trial,Roster",
     "Board,Search,Review,Report,Trial,Roster,Users,Audit",
   ]);
+  await admin.setViewportSize({ width: 1366, height: 768 });
+  const bar = await admin.locator(".bar").boundingBox();
+  assert(bar && bar.height < 55, `the header is ${bar?.height} px high`);
   await qa.goto("/users");
   await see(qa, "main", "Not allowed");
 

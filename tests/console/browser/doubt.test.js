@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
 import { RADIO_CONFIG, goOnAir } from "./air.js";
-import { Gateway, launchBrowser, press, see, waitFor } from "./harness.js";
+import { Gateway, launchBrowser, press, see, typingEnds, waitFor } from "./harness.js";
 
 const browser = await launchBrowser();
 const gateway = await new Gateway({ config: RADIO_CONFIG }).start();
@@ -75,6 +75,26 @@ test("one key denies it, and it is then a Code 200", async () => {
   await see(eco, "#open-alert .danger", /Code 200.*Medic 4.*Acknowledged by eco1/);
   await waitFor("the question to go", async () => !(await eco.locator("#questions li").count()));
   assert.deepEqual(gateway.troubles, []);
+});
+
+test("typing that misses its field records nothing and clears nobody", async () => {
+  await eco.locator("#open-alert h2").click();
+  await doubt("Medic 5");
+  await press(eco, "e");
+  await eco.keyboard.type("kitchen\n1 female");
+  assert.equal(await eco.getByLabel("Who is involved").inputValue(), "1 female");
+  await press(eco, "Control+Enter");
+  await eco.locator("dialog").waitFor({ state: "detached" });
+  await eco.keyboard.type("1 f");
+  for (const words of ["1 f", "f1", "of 2 cs\n"]) {
+    await typingEnds(eco);
+    await eco.keyboard.type(words, { delay: 30 });
+  }
+  await typingEnds(eco);
+  await see(eco, "#toast", "looked like typing");
+  assert.match(await eco.locator("#alerts").innerText(), /Medic 5/);
+  await see(eco, "#open-alert", /Medic 4.*kitchen.*1 female.*0\/\d/);
+  assert.equal(JSON.parse(await gateway.api("/api/v1/units/Medic%205")).last_code_15, null);
 });
 
 test("the excerpt holds all of the code, with a margin, and not the call sign", async () => {

@@ -153,7 +153,14 @@ export class Gateway {
 export const see = (page, selector, text) =>
   page.locator(selector, { hasText: text }).first().waitFor();
 
-/** @param {Page} page @param {string[]} keys */
+/** As commands: the board ignores a key that records if it follows others closely. @param {Page} page @param {string[]} keys */
 export async function press(page, ...keys) {
-  for (const key of keys) await page.keyboard.press(key);
+  for (const key of keys) {
+    if (/^[1-9acdfgsuwxy]$/.test(key)) await typingEnds(page);
+    await page.keyboard.press(key);
+  }
 }
+
+/** @param {Page} page */
+export const typingEnds = (page) =>
+  page.locator("body:not([data-typing])").waitFor({ state: "attached" });

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { after, test } from "node:test";
-import { Gateway, launchBrowser, press, see, waitFor } from "./harness.js";
+import { Gateway, launchBrowser, press, see, typingEnds, waitFor } from "./harness.js";
 
 /** @typedef {import("./harness.js").Page} Page */
 
@@ -84,10 +84,27 @@ onBoard(
     await see(eco, "#open-alert .sounding", /First action NOT done.*53.50000, -113.50000/);
     await alarmIs(eco, "emergency");
     await press(eco, "1");
+    await see(eco, "#toast", "Take up Medic 21 first");
+    await press(eco, "a", "1");
     await see(eco, "#open-alert", "1/3");
     await alarmIs(eco, "");
   },
 );
+
+onBoard("an action key does not follow the top to another crew", "", async (gateway, eco) => {
+  await gateway.cad({ type: "mdt_emergency", unit: "Medic 75" });
+  await see(eco, "#open-alert", "Medic 75");
+  await press(eco, "a");
+  await see(eco, "#open-alert", "Acknowledged by eco1");
+  await gateway.cad({ type: "mdt_emergency", unit: "Medic 76" });
+  await see(eco, "#open-alert .sounding", "Medic 76");
+  await press(eco, "1");
+  await see(eco, "#toast", "Take up Medic 76 first");
+  await typingEnds(eco);
+  await see(eco, "#open-alert .sounding", /Medic 76.*0\/3/);
+  await press(eco, "ArrowRight", "1");
+  await see(eco, "#open-alert", /Medic 75.*1\/3/);
+});
 
 onBoard(
   "a key acknowledges it over Find and over a dialog, and closing needs a reason",

@@ -12,7 +12,7 @@ use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
 use code15_engine::{Gateway, PartKind};
 use code15_journal::random_secret;
-use code15_watch::Desk;
+use code15_watch::{Desk, Watch};
 use serde::Deserialize;
 use tokio::sync::Notify;
 use tokio::time::timeout;
@@ -94,7 +94,11 @@ impl Seats {
             let desks = self.desks();
             if desks != known {
                 known.clone_from(&desks);
-                gateway.update(|watch, _| watch.set_desks(desks)).await;
+                let change = move |watch: &mut Watch, now| {
+                    watch.handle_timeout(now);
+                    watch.set_desks(desks);
+                };
+                gateway.update(change).await;
                 board.look_again();
             }
         }

@@ -84,6 +84,20 @@ fn alerts_and_incidents_are_found_by_every_address_that_they_had() {
 }
 
 #[test]
+fn a_numbered_street_is_found_in_words_or_in_digits() {
+    let folder = Folder::new();
+    for (second, incident, location) in [(0, "E1", "Fifteenth Street"), (1, "E2", "21st Ave")] {
+        folder.add(
+            second,
+            "unit.status_changed",
+            json!({"incident": incident, "location": location}),
+        );
+    }
+    assert_eq!(incidents(&folder.journal, "15th street"), ["E1"]);
+    assert_eq!(incidents(&folder.journal, "twenty first avenue"), ["E2"]);
+}
+
+#[test]
 fn an_alert_closed_with_actions_undone_waits_for_a_review() {
     let folder = Folder::new();
     let journal = &folder.journal;

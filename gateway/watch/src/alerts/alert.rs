@@ -109,14 +109,14 @@ impl Alert {
         self.question_ends.filter(|_| self.view.acknowledged.is_none() && !self.view.escalated)
     }
 
-    /// An alert escalates once if nobody acknowledges it. An emergency does so again after each
-    /// acknowledgement, until its first action is recorded.
+    /// An alert escalates once if nobody acknowledges it. An emergency, or an unclear reply, which
+    /// counts as one, does so again after each acknowledgement, until its first action is recorded.
     fn is_unheeded(&self) -> bool {
         let AlertView { acknowledged, escalated, severity, actions, .. } = &self.view;
         let is_untouched = actions.first().is_some_and(|first| first.done.is_none());
         match acknowledged {
             None => !escalated,
-            Some(_) => *severity == Severity::Emergency && is_untouched,
+            Some(_) => (*severity == Severity::Emergency || self.rule == "unclear") && is_untouched,
         }
     }
 

@@ -4,6 +4,7 @@ mod about;
 mod answers;
 mod asks;
 mod codes;
+mod objections;
 mod read_back;
 mod replies;
 mod speech;

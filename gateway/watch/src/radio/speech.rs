@@ -65,6 +65,7 @@ impl Watch {
             self.release_held_replies(spoken);
         }
         self.hear_read_backs();
+        self.hear_objections(spoken);
     }
 
     pub(super) fn hear_again(&mut self, speech: &Speech, first: &Heard) {

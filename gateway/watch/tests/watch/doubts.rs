@@ -190,3 +190,71 @@ fn the_dispatcher_can_take_a_read_back_back() {
     assert_eq!(desk.watch.alerts()[0].title, "Code 15 taken back");
     assert_eq!(desk.next_check("Medic 21"), Some(72));
 }
+
+const OBJECTIONS: [&str; 5] = [
+    "Dispatch Medic 21 negative I said code 50",
+    "negative, negative",
+    "no, we need you to send someone",
+    "no we need you to send someone",
+    "Code 50",
+];
+
+fn read_back() -> Desk {
+    let mut desk = doubted();
+    desk.at(68).say(DISPATCH, READ_BACK).at(71);
+    desk
+}
+
+fn verified() -> Desk {
+    let mut desk = asked();
+    desk.say(MEDIC_21, CODE_15).at(68).say(DISPATCH, READ_BACK).at(71);
+    desk
+}
+
+fn is_taken_back(desk: &Desk) -> bool {
+    let mut alerts = desk.watch.alerts().into_iter();
+    alerts.any(|it| it.title == "Code 15 taken back" && it.unit.as_deref() == Some("Medic 21"))
+}
+
+#[test]
+fn an_objection_takes_back_a_read_back_or_a_verified_code_15() {
+    for cleared in [read_back, verified] {
+        for words in OBJECTIONS {
+            for radio in [MEDIC_21, NO_ID] {
+                let mut desk = cleared();
+                assert!(is_taken_back(desk.say(radio, words)), "{radio}: {words}");
+                assert_eq!(desk.next_check("Medic 21"), Some(71), "{radio}: {words}");
+            }
+            assert!(!is_taken_back(cleared().at(140).say(MEDIC_21, words)), "late: {words}");
+        }
+        assert!(!is_taken_back(cleared().say(MEDIC_31, "negative")));
+        assert!(!is_taken_back(cleared().say(MEDIC_21, "Medic 21, copy, thanks")));
+    }
+    for words in ["Medic 21, no injuries here", "Medic 21, we will be going code 3"] {
+        assert!(!is_taken_back(verified().say(MEDIC_21, words)), "{words}");
+    }
+}
+
+#[test]
+fn an_objection_counts_though_it_is_transcribed_first() {
+    let mut desk = doubted();
+    desk.at(71).say(MEDIC_21, "negative").said(68, DISPATCH, READ_BACK);
+    assert!(is_taken_back(&desk));
+}
+
+#[test]
+fn a_negative_that_answers_another_question_takes_nothing_back() {
+    for cleared in [read_back, verified] {
+        for (question, is_objection) in [
+            ("Medic 21, do you need a second unit?", false),
+            ("copy medic 21 code 15 do you need fire", false),
+            ("Medic 21, are you okay?", true),
+            ("Medic 21, was that Code 15?", true),
+            ("Medic 31, are you available?", true),
+        ] {
+            let mut desk = cleared();
+            desk.say(DISPATCH, question).at(75).say(MEDIC_21, "negative");
+            assert_eq!(is_taken_back(&desk), is_objection, "{question}");
+        }
+    }
+}

@@ -102,3 +102,23 @@ fn the_record_tells_a_question_from_an_alarm() {
         (vec![65, 85], json!(["All traffic"]))
     );
 }
+
+#[test]
+fn an_unclear_reply_that_is_only_acknowledged_sounds_again() {
+    let mut desk = Desk::on_scene();
+    desk.at(60).say(DISPATCH, UNIT_CONTACT).at(65).say(NO_ID, "Code 15").at(70);
+    acknowledge(&mut desk, 1).at(66 + 2 * MINUTE);
+    assert_eq!(desk.times("alert.escalated"), [65 + 2 * MINUTE]);
+}
+
+#[test]
+fn an_alert_is_recorded_on_each_desk_that_it_reaches_later() {
+    let mut desk = Desk::new();
+    desk.press("7001");
+    connect(&mut desk, json!([{"channels": ["EMS 1"]}]));
+    connect(desk.at(5), json!([{"channels": ["EMS 1"]}, {"channels": ["EMS 2"]}]));
+    connect(desk.at(10), json!([{"channels": ["EMS 2"]}]));
+    connect(acknowledge(desk.at(15), 1), json!([{}]));
+    assert_eq!(desk.at(20).times("desk.alerted"), [0, 10]);
+    assert_eq!(last_sounded(&desk), json!(["EMS 2"]));
+}

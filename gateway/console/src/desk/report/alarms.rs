@@ -16,26 +16,27 @@ pub const STEADY_LIMIT: f64 = 1.0;
 /// More than this in one is a flood.
 pub const FLOOD: usize = 10;
 
-/// An alert belongs to the period in which it was raised, whenever it ended.
-pub fn alert_fact(alert: &AlertRecord) -> Fact {
+/// An alert belongs to the period in which it was raised, whenever it ended. It counts for
+/// whoever took it up, but its undone actions count for whoever closed it.
+pub fn alert_facts(alert: &AlertRecord) -> Vec<Fact> {
     let taken_up = alert.acknowledged.as_ref();
     let skipped: Vec<_> = alert.skipped().map(|action| action.text.as_str()).collect();
     let reason = alert.reason.as_deref();
-    Fact {
+    let closer = alert.closed.as_ref().filter(|_| alert.outcome.as_deref() != Some("resolved"));
+    let fact = Fact {
         figures: those([
             (Figure::Alert, true),
             (Figure::WrongReply, reason == Some("deviation")),
             (Figure::UnclearAlert, reason == Some("unclear")),
             (Figure::Overruled, alert.is_overruled()),
             (Figure::Escalated, alert.escalated),
-            (Figure::Skipped, !skipped.is_empty()),
             (Figure::Acknowledged, taken_up.is_some()),
             (Figure::Unacknowledged, taken_up.is_none()),
         ]),
         time: alert.raised,
         unit: alert.unit.clone(),
         channel: alert.channel.clone(),
-        dispatcher: handler(alert).map(String::from),
+        dispatcher: taken_up.or(closer).map(|signed| signed.by.clone()),
         kind: alert.title.clone(),
         incident: alert.incident.clone(),
         text: match skipped.as_slice() {
@@ -45,14 +46,14 @@ pub fn alert_fact(alert: &AlertRecord) -> Fact {
         page: Some(alert_page(alert.id)),
         seconds: taken_up.map(|first| first.time.duration_since(alert.raised).as_secs_f64()),
         ..Fact::default()
-    }
-}
-
-/// Whoever closed it with actions undone answers for that; otherwise whoever took it up.
-fn handler(alert: &AlertRecord) -> Option<&str> {
-    let closer = alert.closed.as_ref().filter(|_| alert.outcome.as_deref() != Some("resolved"));
-    let skipper = closer.filter(|_| alert.skipped().next().is_some());
-    skipper.or(alert.acknowledged.as_ref()).or(closer).map(|signed| signed.by.as_str())
+    };
+    let undone = (!skipped.is_empty()).then(|| Fact {
+        figures: vec![Figure::Skipped],
+        dispatcher: closer.or(taken_up).map(|signed| signed.by.clone()),
+        seconds: None,
+        ..fact.clone()
+    });
+    std::iter::once(fact).chain(undone).collect()
 }
 
 /// One fact for each desk on which `event` sounded, or one for the whole centre.

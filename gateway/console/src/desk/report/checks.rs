@@ -25,6 +25,8 @@ pub struct Checks {
     /// By unit: the check that is due, and the last Unit Contact.
     due: HashMap<String, Fact>,
     asked: HashMap<String, Fact>,
+    /// The same, kept when the next attempt falls due, which can be before it is found missed.
+    last_asked: HashMap<String, Fact>,
     origins: HashMap<String, Origin>,
 }
 
@@ -64,6 +66,7 @@ impl Checks {
             Some(EventType::CheckAsked) => {
                 fact.dispatcher = fact.dispatcher.or_else(|| origin?.speaker.clone());
                 self.settle(unit, &fact);
+                self.last_asked.insert(unit.into(), fact.clone());
                 self.asked.insert(unit.into(), fact);
             }
             Some(EventType::CheckConfirmed) => {
@@ -76,7 +79,7 @@ impl Checks {
                 self.facts.push(fact);
             }
             Some(EventType::CheckMissed) if event.flag("asked") == Some(true) => {
-                let asked = self.asked.get(unit).cloned().unwrap_or(fact);
+                let asked = self.last_asked.get(unit).cloned().unwrap_or(fact);
                 let (figures, text) = (vec![Figure::Unanswered], own("No Code 15 followed"));
                 self.facts.push(Fact { figures, text, ..asked });
             }
@@ -172,6 +175,8 @@ mod tests {
             (120, "prompt", "check.asked", json!({"transmission": "t"})),
             (121, "slow", "check.asked", json!({"by": "eco1"})),
             (126, "prompt", "check.confirmed", json!({"reply_seconds": 4.0})),
+            (150, "slow", "check.due", json!({})),
+            (151, "slow", "check.cancelled", json!({})),
             (181, "slow", "check.missed", json!({"asked": true})),
             (300, "forgotten", "check.due", json!({})),
             (950, "just due", "check.due", json!({})),

@@ -12,7 +12,7 @@ use crate::wording;
 
 /// In seconds.
 const REPLY_BANDS: [f64; 7] = [2.0, 5.0, 10.0, 15.0, 20.0, 30.0, 60.0];
-const OF_CHECKS: [Figure; 4] = [Due, Confirmed, Unanswered, Alert];
+const OF_CHECKS: [Figure; 5] = [Due, Confirmed, Unanswered, Alert, Skipped];
 
 #[derive(Template)]
 #[template(path = "report.html")]
@@ -44,7 +44,7 @@ impl<'a> CompliancePage<'a> {
             scope,
             splits: [Split::Shift, Split::Dispatcher, Split::Unit, Split::Channel]
                 .map(|split| (split, all.by(split, &OF_CHECKS))),
-            alerts: all.by(Split::Kind, &[Alert]),
+            alerts: all.by(Split::Kind, &[Alert, Skipped]),
             procedures: all.by(Split::Kind, &[Advice, Question, Logged, ProcedureAlert]),
             checks: Plot::new("Checks on time and late", checks, None),
             replies: Plot::new(

@@ -240,11 +240,14 @@ pub fn duration(seconds: impl Borrow<f64>) -> String {
 }
 
 /// A rate of something bad, rounded up so that it never looks better than it is.
-pub fn percent_at_most(rate: impl Borrow<f64>) -> String {
-    let rate = *rate.borrow();
+pub fn percent_rounded_up(rate: f64) -> f64 {
     let places = if rate < 0.01 { 2 } else { 1 };
     let scale = 10_f64.powi(places);
     // Less a hair, or 7 in 100 would be 7.1%.
     let percent = (rate * 100.0 * scale - 1e-9).ceil().max(0.0) / scale;
-    format!("{}%", percent.abs())
+    percent.abs()
+}
+
+pub fn percent_at_most(rate: impl Borrow<f64>) -> String {
+    format!("{}%", percent_rounded_up(*rate.borrow()))
 }

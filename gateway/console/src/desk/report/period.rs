@@ -113,7 +113,9 @@ impl Scope {
             journal,
             Search { from: Some(from), to: Some(to), ..Search::default() },
             |alert| {
-                facts.extend((!alert.is_drill).then(|| alarms::alert_fact(&alert)));
+                if !alert.is_drill {
+                    facts.extend(alarms::alert_facts(&alert));
+                }
                 Ok(())
             },
         )?;

@@ -56,8 +56,10 @@ impl Replies {
         }
         let false_clear = cleared && review.is_some() && !is_safe;
         let missed = !cleared && !alarmed && review.is_some_and(|review| !review.has_alerted);
+        let false_alarm = alarmed && review.is_some() && !is_danger;
         // A review without listening is no evidence for the gateway, but a fault that it finds stands.
-        let unplayed = review.is_some_and(|review| review.is_unplayed) && !false_clear && !missed;
+        let finds_fault = false_clear || false_alarm || missed;
+        let unplayed = review.is_some_and(|review| review.is_unplayed) && !finds_fault;
         let counts = review.is_some() && !unplayed;
         let figures = those([
             (Figure::Reply, true),
@@ -70,7 +72,7 @@ impl Replies {
             (Figure::UnreviewedClear, cleared && !counts),
             (Figure::FalseClear, false_clear),
             (Figure::NotSafe, false_clear || counts && is_danger),
-            (Figure::FalseAlarm, alarmed && review.is_some() && !is_danger),
+            (Figure::FalseAlarm, false_alarm),
             (Figure::Missed, missed),
             (Figure::WrongRuling, is_danger && review.is_some_and(|review| review.is_overruled)),
         ]);

@@ -8,7 +8,7 @@ use super::alarms::{self, Load};
 use super::binomial::trials_for;
 use super::deafness::{covered, is_outage};
 use super::facts::Figure::{self, *};
-use super::facts::{Rows, Split, percent_at_most};
+use super::facts::{Rows, Split, percent_at_most, percent_rounded_up};
 use super::period::{Gathered, Scope};
 use super::plot::{self, Plot};
 use super::replies::{FalseClearBounds, stands_out};
@@ -66,7 +66,7 @@ impl<'a> TrialPage<'a> {
             Desk { load: Load::of(&rows, DeskAlarm, seconds), rows }
         };
         let unclear_share = |split| {
-            let percent = |rows: &Rows| 100.0 * rows.share(Unclear, Reply).unwrap_or(0.0);
+            let percent = |rows: &Rows| rows.share(Unclear, Reply).map_or(0.0, percent_rounded_up);
             plot::worst(all.by(split, &[Reply]), Unclear, |rows| (percent(rows), 0.0))
         };
         let alarms = {
@@ -88,7 +88,7 @@ impl<'a> TrialPage<'a> {
             desks: all.by(Split::Kind, &[DeskAlarm, DeskQuestion]).into_iter().map(desk).collect(),
             centre: Load::of(&all, AnyAlarm, seconds_up(watched)),
             acknowledgements: [Split::Kind, Split::Shift, Split::Dispatcher]
-                .map(|split| (split, all.by(split, &[Alert]))),
+                .map(|split| (split, all.by(split, &[Alert, Skipped]))),
             deaf_parts: all.by(Split::Kind, &[Deaf]),
             coverage: Plot::new("Replies reviewed and not", coverage, None),
             by_channel: Plot::new(
