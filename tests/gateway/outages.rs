@@ -152,3 +152,24 @@ fn a_persons_code_15_clears_after_the_clock_has_gone_back() {
     assert_eq!(of_type(&gateway.events(), "check.confirmed").len(), 2);
     assert_eq!(gateway.get_json("/api/v1/units/Medic%2021")["attempt"], Value::Null);
 }
+
+#[test]
+fn cads_true_times_count_while_the_gateways_own_clock_is_still_ahead() {
+    let mut gateway = start_with_clock("+1h");
+    let timed = |mut message: Value| {
+        message["time"] = json!(Timestamp::now());
+        message
+    };
+    gateway.cad(status("Medic 21", "arrived"));
+    gateway.cad(json!({"type": "unit_contact", "unit": "Medic 21", "by": "ECO 1"}));
+    gateway.kill();
+    set_clock(&gateway, "+0");
+    gateway.restart();
+    gateway.wait_for_fault("clock");
+    sleep(Duration::from_secs(1));
+    gateway.cad(timed(json!({"type": "code_15", "unit": "Medic 21", "by": "ECO 1"})));
+    gateway.cad(timed(status("Medic 4", "arrived")));
+    assert_eq!(of_type(&gateway.events(), "check.confirmed").len(), 1);
+    let other = time(&gateway.get_json("/api/v1/units/Medic%204")["next_check"]);
+    assert!(other.duration_since(next_check(&gateway)).abs() < LEEWAY);
+}

@@ -84,6 +84,17 @@ fn on_a_full_disk_alerts_go_out_with_a_fault_and_are_saved_later() {
 }
 
 #[test]
+fn a_stop_just_after_room_is_made_saves_what_waited() {
+    let mut gateway = Gateway::start();
+    gateway.set_disk_full(true);
+    assert_eq!(gateway.try_cad(&emergency("Medic 21")).status(), 202);
+    gateway.set_disk_full(false);
+    assert!(gateway.terminate().success());
+    gateway.restart();
+    assert_eq!(gateway.get_json("/api/v1/alerts")[0]["unit"], "Medic 21");
+}
+
+#[test]
 fn an_id_that_went_out_unsaved_is_never_used_again() {
     let receiver = Receiver::start();
     let mut gateway = Setup::new().config(&receiver.config()).start();

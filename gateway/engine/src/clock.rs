@@ -40,7 +40,9 @@ impl Reading {
         };
         let (by_system, by_uptime) = (system + rounded(self.lead), self.time + rounded(elapsed));
         let step = by_system.duration_since(by_uptime);
-        match step < -TOLERANCE || (is_proved && step > WILD_STEP) {
+        // The system clock may have been put right, which undoes the lead.
+        let is_put_right = system.duration_since(by_uptime).abs() + TOLERANCE < step;
+        match step < -TOLERANCE || (is_proved && (step > WILD_STEP || is_put_right)) {
             true => by_uptime,
             false => by_system,
         }
@@ -131,6 +133,7 @@ mod tests {
             ("stepped back while running", reading(60), 945, boot("first", 55)),
             ("stepped back while stopped", reading(0), 945, boot("first", 55)),
             ("set years ahead while stopped", reading(0), 1_000_000, boot("first", 55)),
+            ("stepped back, then put right", reading(60), 1005, boot("first", 55)),
             ("rebooted", reading(0), 1005, boot("second", 1)),
             ("rebooted with a flat clock battery", reading(0), 0, boot("second", 5)),
         ];

@@ -9,6 +9,8 @@ use sha2::{Digest, Sha256};
 use crate::{Error, Result};
 
 const MAX_SEARCH_CHARS: usize = 200;
+/// Looking for numbers in a longer one is slow, and it is still indexed as written.
+const LONGEST_SPOKEN_WORD_BYTES: usize = 64;
 /// The stemmer leaves this much of every word as it was.
 const STEM_CHARS: usize = 2;
 /// CAD writes a street's kind short, and people type it either way.
@@ -44,7 +46,8 @@ fn as_written(text: &str) -> Vec<String> {
 fn in_digits(text: &str) -> Vec<String> {
     let mut words: Vec<String> = Vec::new();
     let mut after_digit = false;
-    for word in as_written(&plain_words(text).join(" ")) {
+    let spoken = text.split_whitespace().filter(|word| word.len() <= LONGEST_SPOKEN_WORD_BYTES);
+    for word in as_written(&plain_words(&spoken.collect::<Vec<_>>().join(" ")).join(" ")) {
         let is_digit = matches!(word.as_bytes(), [b'0'..=b'9']);
         match (words.last_mut(), ordinal_value(&word)) {
             (Some(number), _) if is_digit && after_digit => number.push_str(&word),

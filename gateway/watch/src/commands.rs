@@ -17,7 +17,8 @@ impl Watch {
         if self.crews.len() >= MOST_CREWS && self.crews.get(unit).is_none() {
             return self.command_without_room(unit, command);
         }
-        let happened = message.time.and_then(|time| time.resolve(&self.time_zone, now));
+        let happened =
+            message.time.and_then(|time| time.on_own_clock(&self.time_zone, now, self.clock_lead));
         // A message that was held up neither puts off a check nor clears a later one.
         let start = happened.map_or(now, |happened| happened.start(now));
         let spoken = happened.map_or(now, |happened| happened.spoken(now));

@@ -4,8 +4,8 @@ use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
 
 use code15_phrasebook::{Names, Phrasebook, Roster};
-use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 
 use crate::alerts::Alert;
 use crate::crew::{Crew, UnitKey};
@@ -28,6 +28,7 @@ pub struct Watch {
     pub(crate) phrasebook: Arc<Phrasebook>,
     pub(crate) profiles: Profiles,
     pub(crate) time_zone: TimeZone,
+    pub(crate) clock_lead: SignedDuration,
     /// Never goes backwards.
     pub(crate) now: Timestamp,
     pub(crate) counters: Table<Counters>,
@@ -78,6 +79,7 @@ impl Watch {
             phrasebook,
             profiles,
             time_zone: TimeZone::UTC,
+            clock_lead: SignedDuration::ZERO,
             now: Timestamp::MIN,
             counters,
             crews: Table::default(),
@@ -189,6 +191,11 @@ impl Watch {
 
     pub fn set_time_zone(&mut self, zone: TimeZone) {
         self.time_zone = zone;
+    }
+
+    /// How far the watch's clock is ahead of the system's, which CAD's times may follow.
+    pub fn set_clock_lead(&mut self, lead: SignedDuration) {
+        self.clock_lead = lead;
     }
 
     fn next_timer(&self, until: Timestamp) -> Option<(Timestamp, Timer)> {

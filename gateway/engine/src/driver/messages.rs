@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Engine;
 
 /// After this, the same call for help under the same key is more likely a new one than a retry.
-const CALL_FOR_HELP_REPEATS_FOR: SignedDuration = SignedDuration::from_hours(1);
+const CALL_FOR_HELP_REPEATS_FOR: SignedDuration = SignedDuration::from_mins(5);
 
 /// Makes it safe to send a message again.
 pub struct Idempotency {

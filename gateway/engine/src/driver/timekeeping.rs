@@ -82,6 +82,8 @@ impl Engine {
     fn save_clock(&mut self) -> (SignedDuration, Duration) {
         let reading = self.clock.reading();
         self.note(CLOCK_KEY.into(), serde_json::to_string(&reading).ok());
+        let is_apart = reading.lead.abs() > TOLERANCE;
+        self.watch.set_clock_lead(if is_apart { reading.lead } else { SignedDuration::ZERO });
         *self.timekeeping.lead.insert((reading.lead, self.clock.elapsed()))
     }
 

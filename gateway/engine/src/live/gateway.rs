@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock, mpsc};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use code15_cad::Published;
 use code15_journal::Journal;
@@ -30,6 +30,7 @@ use crate::speech::Speech;
 use crate::time::whole_milliseconds;
 
 const FOLLOWER_PAGE: usize = 256;
+const LAST_TRIES_FOR: Duration = Duration::from_secs(10);
 
 pub(super) type Task = Box<dyn FnOnce(&mut Engine) + Send>;
 /// Hands an order, urgent or not, to the workers.
@@ -157,8 +158,15 @@ impl Gateway {
 
     /// Saves everything, and tells the next run so. False if the disk has failed.
     pub async fn finish(&self) -> bool {
-        let (is_saved, witness) = (self.flush().await, self.witness.clone());
-        is_saved && tokio::task::spawn_blocking(move || witness.finish()).await.is_ok()
+        let (started, witness) = (Instant::now(), self.witness.clone());
+        // A disk that has just been mended is not known to be until it is tried again.
+        while !self.flush().await {
+            if started.elapsed() > LAST_TRIES_FOR {
+                return false;
+            }
+            tokio::time::sleep(Duration::from_millis(100)).await;
+        }
+        tokio::task::spawn_blocking(move || witness.finish()).await.is_ok()
     }
 
     /// Saves a piece of working state soon. `None` removes it.

@@ -101,6 +101,21 @@ impl Stamp {
         let latest = if is_past(latest) { latest } else { earliest };
         (earliest <= now + MOST_AHEAD).then_some(Happened { earliest, latest })
     }
+
+    /// While the watch's clock is `lead` ahead of the system's, the sender's may agree with either.
+    /// Most messages are fresh, so it is taken to be the one that puts this nearer to now.
+    pub fn on_own_clock(
+        self,
+        zone: &TimeZone,
+        now: Timestamp,
+        lead: SignedDuration,
+    ) -> Option<Happened> {
+        let by_system = self.resolve(zone, now - lead).map(|Happened { earliest, latest }| {
+            Happened { earliest: earliest + lead, latest: latest + lead }
+        });
+        let readings = self.resolve(zone, now).into_iter().chain(by_system);
+        readings.min_by_key(|happened| happened.latest.duration_since(now).abs())
+    }
 }
 
 impl std::fmt::Display for Stamp {
