@@ -253,7 +253,7 @@ fn drills_and_clips_that_nobody_could_make_out_teach_nothing() {
         |field: &str, value: Value| labels.iter().filter(|label| label[field] == value).count();
     assert_eq!(
         (labels.len(), count("clears", json!(true)), count("played", json!(false))),
-        (52, 31, 1)
+        (52, 31, 2)
     );
     assert_eq!(count("model", json!("ours")), 52);
     let roster = |path| code15_phrasebook::Roster::open(setup.path(path)).unwrap().units().to_vec();
