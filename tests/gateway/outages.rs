@@ -171,5 +171,6 @@ fn cads_true_times_count_while_the_gateways_own_clock_is_still_ahead() {
     gateway.cad(timed(status("Medic 4", "arrived")));
     assert_eq!(of_type(&gateway.events(), "check.confirmed").len(), 1);
     let other = time(&gateway.get_json("/api/v1/units/Medic%204")["next_check"]);
-    assert!(other.duration_since(next_check(&gateway)).abs() < LEEWAY);
+    let by_its_own_clock = Timestamp::now() + SignedDuration::from_mins(70);
+    assert!(other.duration_since(by_its_own_clock).abs() < LEEWAY, "{other}");
 }
