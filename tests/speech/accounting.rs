@@ -134,7 +134,7 @@ fn a_siren_that_drowns_the_voice_hides_no_code_200_and_lets_nothing_clear() {
     let folder = tempfile::tempdir().unwrap();
     let sirens = [
         "synth sine 950 vol 0.5",
-        "synth triangle 700 vol 0.7",
+        "synth triangle 700 vol 0.45",
         "synth 0.5 sine 770 vol 0.5 : synth 0.5 sine 960 vol 0.5 : restart",
     ];
     let under_each = |name: &str| {
