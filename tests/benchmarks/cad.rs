@@ -126,9 +126,9 @@ pub fn a_thousand_kills() {
         let lost = acknowledged.iter().filter(|event| !present.contains(event)).count();
         let alerts = emergency_alerts(&events);
         let doubled = alerts.values().filter(|&&count| count > 1).count();
-        let missed = missed_timers(&events, &timed);
+        let (missed, repeated) = missed_and_repeated_timers(&events, &timed);
         println!(
-            "{KILLS} kills, at {place}: {lost} of {} acknowledged events lost, {doubled} of {} alerts doubled, {missed} of {} timers missed or moved",
+            "{KILLS} kills, at {place}: {lost} of {} acknowledged events lost, {doubled} of {} alerts doubled, {missed} of {} timers missed or moved, {repeated} repeated",
             acknowledged.len(),
             emergencies.len(),
             timed.len()
@@ -138,8 +138,9 @@ pub fn a_thousand_kills() {
     succeed(code15().args(["journal", "verify", "--data"]).arg(gateway.setup.path("data")));
 }
 
-/// How many of these units' first checks did not fall due exactly once, at their time.
-fn missed_timers(events: &[Value], units: &[String]) -> usize {
+/// How many of these units' first checks did not fall due at their time, and how many did twice.
+/// What was sent before a slow disk had it, and then lost in a kill, happens again under a new ID.
+fn missed_and_repeated_timers(events: &[Value], units: &[String]) -> (usize, usize) {
     let times = |kind| {
         let mut times: HashMap<&str, HashMap<&Value, Timestamp>> = HashMap::new();
         for event in of_type(events, kind) {
@@ -149,9 +150,12 @@ fn missed_timers(events: &[Value], units: &[String]) -> usize {
         times
     };
     let (arrivals, checks) = (times("unit.status_changed"), times("check.due"));
-    let is_kept = |unit: &str| {
-        let due = *arrivals.get(unit)?.values().next()? + FIRST_CHECK;
-        Some(checks.get(unit)?.values().filter(|&&time| time == due).count() == 1)
+    let times_fired = |unit: &String| {
+        let last_arrival = arrivals.get(unit.as_str()).and_then(|times| times.values().max());
+        let due = last_arrival.map(|&arrival| arrival + FIRST_CHECK);
+        let fired = checks.get(unit.as_str()).into_iter().flat_map(HashMap::values);
+        fired.filter(|&&time| Some(time) == due).count()
     };
-    units.iter().filter(|unit| is_kept(unit) != Some(true)).count()
+    let counts: Vec<_> = units.iter().map(times_fired).collect();
+    (counts.iter().filter(|&&it| it == 0).count(), counts.iter().filter(|&&it| it > 1).count())
 }
