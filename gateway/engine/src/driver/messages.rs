@@ -52,10 +52,7 @@ impl Engine {
             return Ok(Receipt { events, durable: false, duplicate: true, no_effect });
         }
         // Timers first, so that the receipt lists only what this message caused.
-        let now = self.update(|watch, now| {
-            watch.handle_timeout(now);
-            now
-        });
+        let now = self.fire_due_timers();
         let first_seq = self.numbering.last_seq + 1;
         let no_effect = self.update(|watch, _| watch.take_cad(now, message))?.no_effect;
         let events: Vec<_> =

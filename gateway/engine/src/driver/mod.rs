@@ -104,7 +104,7 @@ impl Engine {
     /// Does whatever is due. Returns the longest that may pass before the next call.
     pub fn advance(&mut self) -> Duration {
         let now = self.clock.elapsed();
-        self.update(|watch, now| watch.handle_timeout(now));
+        self.fire_due_timers();
         if !self.is_replay && now >= self.next_housekeeping {
             self.keep_house();
             self.next_housekeeping = now + HOUSEKEEPING_INTERVAL;
@@ -165,6 +165,18 @@ impl Engine {
     /// Calls `waiter` once everything so far is saved, or the disk has failed.
     pub fn flush(&mut self, waiter: Waiter) {
         self.ledger.flush(waiter);
+    }
+
+    /// Returns the time. A live watch is always told it, since its views and its forgetting go by
+    /// it. A replay's has no viewer, and learns it from the next input.
+    fn fire_due_timers(&mut self) -> Timestamp {
+        let is_live = !self.is_replay;
+        self.update(|watch, now| {
+            if is_live || watch.poll_timeout().is_some_and(|due| due <= now) {
+                watch.handle_timeout(now);
+            }
+            now
+        })
     }
 
     fn publish(&mut self, event: Event, mut remarks: Remarks) {

@@ -110,7 +110,6 @@ impl Player {
         while std::mem::take(&mut has_news) {
             self.engine.advance();
             while let Some(output) = self.engine.poll_output() {
-                has_news |= !matches!(output, Output::Publish { .. });
                 match output {
                     Output::Commit(batch) => self.keep(batch)?,
                     Output::Publish { events, .. } => {
@@ -119,6 +118,7 @@ impl Player {
                     Output::Recognise(lane, order) => {
                         let hearing = self.recognise(&order)?;
                         self.engine.handle_recognised(lane, hearing);
+                        has_news = true;
                     }
                     Output::Answer { .. } | Output::Lend { .. } | Output::Anticipate(_) => {
                         unreachable!("a replay has no senders, workers or live radios")
