@@ -302,7 +302,8 @@ mod tests {
             unit_odds.map(|odds| Evidence { unit_odds: Some(odds), ..Evidence::NONE });
         let piece = |(at, said): (usize, &str)| {
             let odds = if said == word { odds } else { f32::INFINITY };
-            let plain = Evidence { odds, unit_odds: None, ..Evidence::NONE };
+            let teen_odds = if said == "fifteen" { 9.0 } else { f32::INFINITY };
+            let plain = Evidence { odds, teen_odds, unit_odds: None, ..Evidence::NONE };
             Piece {
                 text: format!(" {said}"),
                 stretch: 0..0,

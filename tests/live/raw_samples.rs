@@ -166,6 +166,8 @@ fn a_kenwood_radio_names_the_talker_and_is_sent_nothing() {
     // The emergency shows that the ID before it has been read.
     radio.say("\x02I110717721071772\x03\x02E107177299\x03");
     wait_for_emergency(&gateway, "Medic 72");
+    // Audio that comes in one lump is taken to have been on the air before an ID read beside it.
+    std::thread::sleep(std::time::Duration::from_millis(500));
     pipe(&mut gateway, &[clip("code-15-no-call-sign"), silence(1.5)]);
     let heard = gateway.wait_for_event("transmission.heard", |_| true);
     assert_eq!(heard["data"]["radio_id"], "107-1772");
