@@ -277,6 +277,38 @@ fn an_unusable_time_or_status_is_a_fault() {
 }
 
 #[test]
+fn a_status_that_may_be_stale_is_taken_and_its_unit_is_named() {
+    let gateway = Gateway::start();
+    gateway.cad(status("Medic 21", "arrived"));
+    let mut doubtful = status("Medic 21", "cleared");
+    doubtful["time"] = "20.12.26".into();
+    assert_eq!(send(&gateway, doubtful)["ignored"], json!(["time"]));
+    assert_eq!(of_type(&gateway.events(), "unit.status_changed").len(), 2);
+    let shown = gateway.wait_for_fault("cad:time");
+    assert!(shown.contains("Check that Medic 21's status is right"), "{shown}");
+}
+
+#[test]
+fn what_cad_sent_is_shown_and_never_logged() {
+    let gateway = Gateway::start();
+    let place = "12 Example St";
+    let unused =
+        json!({"type": "incident", "id": 1, "unit": "Medic 21", "status": "XX", "location": place});
+    send(&gateway, unused);
+    assert!(gateway.wait_for_fault("cad").contains(place));
+    let nameless = json!({"type": "mdt_emergency", "location": place});
+    send(&gateway, json!(vec![nameless; 20]));
+    let is_summary = |event: &Value| event.to_string().contains("more messages had such trouble");
+    assert!(gateway.wait_for_event("fault.raised", is_summary).to_string().contains(place));
+    let log = gateway.log();
+    assert!(
+        log.contains("was not used") && log.contains("more messages had such trouble"),
+        "{log}"
+    );
+    assert!(!log.contains(place), "{log}");
+}
+
+#[test]
 fn check_names_the_rosters_ignored_columns() {
     let setup = Setup::new();
     fs::write(setup.path("units.csv"), "Unit,Walkie\nMedic 21,21\n").unwrap();

@@ -6,10 +6,11 @@ use std::thread::sleep;
 use std::time::Duration;
 
 use jiff::{SignedDuration, Timestamp};
+use reqwest::blocking::multipart::Form;
 use serde_json::{Value, json};
 
 use crate::harness::calls::{emergency, status};
-use crate::harness::{Gateway, Setup, of_type, succeed, wait_for};
+use crate::harness::{API_KEY, Gateway, Setup, of_type, succeed, wait_for};
 
 const LEEWAY: SignedDuration = SignedDuration::from_mins(2);
 
@@ -173,4 +174,34 @@ fn cads_true_times_count_while_the_gateways_own_clock_is_still_ahead() {
     let other = time(&gateway.get_json("/api/v1/units/Medic%204")["next_check"]);
     let by_its_own_clock = Timestamp::now() + SignedDuration::from_mins(70);
     assert!(other.duration_since(by_its_own_clock).abs() < LEEWAY, "{other}");
+}
+
+#[test]
+fn cad_is_not_blamed_for_a_step_of_the_system_clock() {
+    let gateway = start_with_clock("+0");
+    set_clock(&gateway, "+2h");
+    gateway.wait_for_fault("clock");
+    // The first two agree with the system's clock and with the gateway's own.
+    for (unit, minutes_ahead) in [("Medic 21", 120), ("Medic 31", 0), ("Medic 4", 150)] {
+        let mut arrival = status(unit, "arrived");
+        arrival["time"] = json!(Timestamp::now() + SignedDuration::from_mins(minutes_ahead));
+        gateway.cad(arrival);
+    }
+    let first = gateway.wait_for_fault("cad:time");
+    assert!(first.contains("Medic 4"), "{first}");
+}
+
+#[test]
+fn a_step_of_the_system_clock_does_not_backdate_an_emergency_flag_with_no_time() {
+    let gateway = start_with_clock("+0");
+    set_clock(&gateway, "+2h");
+    gateway.wait_for_fault("clock");
+    let meta = r#"{"talkgroup": 9, "emergency": 1, "srcList": [{"src": 1021}]}"#;
+    let form = Form::new().text("key", API_KEY).text("meta", meta);
+    gateway.post("/api/trunk-recorder-call-upload").multipart(form).send().unwrap();
+    gateway.wait_for_event("alert.raised", |event| event["subject"] == "Medic 21");
+    let earlier = Timestamp::now() - SignedDuration::from_mins(10);
+    gateway.cad(json!({"type": "code_15", "unit": "Medic 21", "by": "ECO 1", "time": earlier}));
+    let events = gateway.events();
+    assert!(of_type(&events, "check.confirmed").is_empty(), "{events:?}");
 }

@@ -90,6 +90,13 @@ impl Clock {
         system + SignedDuration::from_secs(self.lead().as_secs())
     }
 
+    /// How far a sender's time lies in the future. After a step, the sender may agree with this
+    /// clock or with the system's, and the watch takes it to be whichever is nearer.
+    pub fn time_until(&self, sent: Timestamp) -> SignedDuration {
+        let [own, system] = [self.now(), self.system_time()].map(|now| sent.duration_since(now));
+        std::cmp::min_by_key(own, system, |ahead| ahead.abs())
+    }
+
     pub fn reading(&self) -> Reading {
         // Less is only the moment between looking at one clock and at the other.
         let lead = Some(self.lead()).filter(|lead| lead.abs() > SignedDuration::from_millis(50));

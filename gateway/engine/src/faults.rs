@@ -25,9 +25,28 @@ pub struct Fault {
     /// What a person should listen to.
     #[serde(default)]
     pub transmission: Option<String>,
+    /// From [`Trouble::quote`]. It joins the message once that has been logged.
+    #[serde(skip)]
+    pub(crate) quote: Option<String>,
     /// Raised before the last restart, and not heard of since.
     #[serde(skip)]
     pub(crate) is_inherited: bool,
+}
+
+/// Something that has happened, and that a person must see.
+#[derive(Default)]
+pub struct Trouble {
+    pub message: String,
+    /// What was sent. It may be health information, so it is shown and never logged.
+    pub quote: Option<String>,
+    /// Each is named until the fault is acknowledged.
+    pub units: BTreeSet<String>,
+}
+
+impl From<String> for Trouble {
+    fn from(message: String) -> Self {
+        Self { message, ..Self::default() }
+    }
 }
 
 impl Fault {
@@ -40,6 +59,7 @@ impl Fault {
             earlier: Vec::new(),
             units: BTreeSet::new(),
             transmission: None,
+            quote: None,
             is_inherited: false,
         }
     }

@@ -31,7 +31,7 @@ pub mod workers;
 
 pub use counts::{Counts, VERDICT_BUCKETS_SECONDS};
 pub use driver::{Engine, Idempotency, Receipt, WATCH_PREFIX};
-pub use faults::Fault;
+pub use faults::{Fault, Trouble};
 pub use interval::interval;
 pub use live::{
     Gateway, Intake, Upload, UploadRefusal, keep_pool, skip_numbers_after_restore, start,

@@ -151,7 +151,8 @@ async fn apply(gateway: &Gateway, roster: Roster) {
     if has_lost_radios.await {
         let message = "since the roster was edited no unit has a radio ID, so an emergency button \
                        cannot name its crew: check the headings of its columns";
-        gateway.raise_for_a_person(Part::named(PartKind::Roster, "radios"), message.into());
+        gateway
+            .raise_for_a_person(Part::named(PartKind::Roster, "radios"), message.to_owned().into());
     }
 }
 

@@ -1,16 +1,16 @@
 //! Raising and clearing faults. Each change is an event, and outlives a restart.
 
-use std::collections::BTreeSet;
 use std::time::Duration;
 
 use code15_watch::{Event, What};
 use jiff::SignedDuration;
 
 use super::Engine;
-use crate::faults::Fault;
+use crate::faults::{Fault, Trouble};
 use crate::numbering::Remarks;
 use crate::part::Part;
 use crate::saved::Saved;
+use crate::text::printable;
 
 const KEY_PREFIX: &str = "gateway/fault/";
 /// By then every part has either failed again or recovered, unless it is no longer configured.
@@ -34,12 +34,8 @@ impl Engine {
     }
 
     /// Raises a fault that stays until it is acknowledged. Each call is an event.
-    pub fn raise_for_a_person(&mut self, part: impl Into<Part>, message: String) {
-        self.raise_again(Fault::new(part.into(), message, self.clock.now()), Remarks::default());
-    }
-
-    /// The same, for trouble that concerns units. Each is named until the fault is acknowledged.
-    pub fn raise_about_units(&mut self, part: Part, mut message: String, new: BTreeSet<String>) {
+    pub fn raise_for_a_person(&mut self, part: Part, trouble: Trouble) {
+        let Trouble { mut message, quote, units: new } = trouble;
         let open = self.faults.open().iter().find(|it| it.part == part).map(|it| it.units.clone());
         let mut units = open.unwrap_or_default();
         let is_named_already = units.is_subset(&new) && new.len() <= 1;
@@ -53,7 +49,7 @@ impl Engine {
             let others = if units.len() == MOST_UNITS_NAMED { " and perhaps others" } else { "" };
             message = format!("Check each of these units: {names}{others}.\n{message}");
         }
-        let fault = Fault { units, ..Fault::new(part, message, self.clock.now()) };
+        let fault = Fault { units, quote, ..Fault::new(part, message, self.clock.now()) };
         self.raise_again(fault, Remarks::default());
     }
 
@@ -81,7 +77,12 @@ impl Engine {
         self.raise(Fault { needs_acknowledgement: true, ..fault }, remarks);
     }
 
-    fn raise(&mut self, fault: Fault, remarks: Remarks) {
+    fn raise(&mut self, mut fault: Fault, remarks: Remarks) {
+        // Only the gateway's own troubles are logged: other events are health information.
+        tracing::warn!("{}", printable(&format!("fault in {}: {}", fault.part, fault.message)));
+        if let Some(quote) = fault.quote.take() {
+            fault.message = format!("{}\nIt read: {quote}", fault.message);
+        }
         self.save_fault(&fault);
         let what =
             What::FaultRaised { part: fault.part.to_string(), message: fault.message.clone() };
@@ -91,6 +92,7 @@ impl Engine {
 
     pub(super) fn clear_fault(&mut self, part: &Part, remarks: Remarks) {
         if self.faults.take(part).is_some() {
+            tracing::warn!("{} has recovered", printable(&part.to_string()));
             self.note(format!("{KEY_PREFIX}{part}"), None);
             self.publish_about(part, What::FaultCleared { part: part.to_string() }, remarks);
         }

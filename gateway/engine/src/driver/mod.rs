@@ -33,7 +33,6 @@ use crate::recent::Recent;
 use crate::recognition::Recognition;
 use crate::recorders::Referee;
 use crate::saved::LastRun;
-use crate::text::printable;
 use crate::unsaved::Dropped;
 use timekeeping::Timekeeping;
 use uploads::Uploads;
@@ -181,21 +180,10 @@ impl Engine {
 
     fn publish(&mut self, event: Event, mut remarks: Remarks) {
         remarks.position = self.watch.position_in(&event);
-        match &event.what {
-            What::TransmissionHeard { transmission, .. }
-            | What::TransmissionRevised { transmission, .. } => {
-                remarks.model = self.models.get(transmission).cloned();
-            }
-            // Only the gateway's own troubles are logged: the rest is health information.
-            What::FaultRaised { .. } | What::FaultCleared { .. } => {
-                // So is a message that a fault quotes.
-                let summary = event.summary();
-                tracing::warn!(
-                    "{}",
-                    printable(summary.split("\nIt read: ").next().unwrap_or_default())
-                );
-            }
-            _ => {}
+        if let What::TransmissionHeard { transmission, .. }
+        | What::TransmissionRevised { transmission, .. } = &event.what
+        {
+            remarks.model = self.models.get(transmission).cloned();
         }
         let sealed = self.numbering.seal(event, &remarks);
         self.counts.count_event(&sealed.published.kind);
@@ -224,7 +212,7 @@ impl Engine {
         let trouble = self.ledger.trouble().map(describe);
         if trouble.is_none() && self.ledger.take_dropped() != Dropped::default() {
             let message = format!("{loss} are not in the journal, because the disk had failed");
-            self.raise_for_a_person(PartKind::Unrecorded, message);
+            self.raise_for_a_person(PartKind::Unrecorded.into(), message.into());
         }
         self.set_fault(PartKind::Journal, trouble);
     }

@@ -1,6 +1,5 @@
 //! The way in to a running gateway, for the API, the console and the radios.
 
-use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
@@ -11,8 +10,8 @@ use code15_radio::recorder::Call;
 use code15_watch::{CadMessage, Drill, Radio, Refusal, Watch};
 use futures_util::future::join_all;
 use futures_util::{Stream, StreamExt, stream};
-use jiff::Timestamp;
 use jiff::tz::TimeZone;
+use jiff::{SignedDuration, Timestamp};
 use tokio::sync::oneshot;
 
 use super::feed::Feed;
@@ -21,7 +20,7 @@ use super::witness::Witness;
 use crate::clock::Clock;
 use crate::counts::Counts;
 use crate::driver::{Engine, Idempotency, Receipt, emergency_key};
-use crate::faults::{Fault, Faults};
+use crate::faults::{Fault, Faults, Trouble};
 use crate::output::Order;
 use crate::part::Part;
 use crate::radios::{ChannelStatus, Radios, Report, emergency};
@@ -71,6 +70,11 @@ impl Gateway {
     /// The time on the engine's clock, which a step of the system clock does not move.
     pub fn now(&self) -> Timestamp {
         self.clock.now()
+    }
+
+    /// How far a sender's time lies in the future, allowing for a step of the system clock.
+    pub fn time_until(&self, sent: Timestamp) -> SignedDuration {
+        self.clock.time_until(sent)
     }
 
     /// The centre's.
@@ -130,9 +134,17 @@ impl Gateway {
         &self,
         task: impl FnOnce(&mut Engine) -> T + Send + 'static,
     ) -> T {
+        self.wait_for(|engine, tell| tell(task(engine))).await
+    }
+
+    /// For a task that may give its answer later.
+    async fn wait_for<T: Send + 'static>(
+        &self,
+        task: impl FnOnce(&mut Engine, Box<dyn FnOnce(T) + Send>) + Send + 'static,
+    ) -> T {
         let (reply, answer) = oneshot::channel();
-        self.inbox.send(move |engine| drop(reply.send(task(engine))));
-        answer.await.expect("the engine runs every task")
+        self.inbox.send(move |engine| task(engine, Box::new(move |it| drop(reply.send(it)))));
+        answer.await.expect("the engine answers every task")
     }
 
     /// Changes the watch, on its thread, and publishes whatever follows from that.
@@ -145,10 +157,7 @@ impl Gateway {
 
     /// Waits until everything handed in so far is on disk. False if the disk has failed.
     pub async fn flush(&self) -> bool {
-        let (reply, answer) = oneshot::channel();
-        let tell = move |durable| reply.send(durable).unwrap_or_default();
-        self.inbox.send(move |engine| engine.flush(Box::new(tell)));
-        answer.await.expect("the engine answers every waiter")
+        self.wait_for(Engine::flush).await
     }
 
     /// The radios are about to be closed: the next run's outage counts from here.
@@ -262,25 +271,17 @@ impl Gateway {
     }
 
     /// Raises a fault that stays until it is acknowledged. Each call is an event.
-    pub fn raise_for_a_person(&self, part: impl Into<Part>, message: String) {
-        let part = part.into();
-        self.inbox.send(move |engine| engine.raise_for_a_person(part, message));
-    }
-
-    /// The same, for trouble that concerns units. Each is named until the fault is acknowledged.
-    pub fn raise_about_units(&self, part: Part, message: String, units: BTreeSet<String>) {
-        self.inbox.send(move |engine| engine.raise_about_units(part, message, units));
+    pub fn raise_for_a_person(&self, part: Part, trouble: Trouble) {
+        self.inbox.send(move |engine| engine.raise_for_a_person(part, trouble));
     }
 
     /// False if the part has no fault that a person can end.
     pub async fn acknowledge_fault(&self, part: Part, by: String) -> bool {
-        let (reply, answer) = oneshot::channel();
-        self.inbox.send(move |engine| {
+        self.wait_for(move |engine, tell| {
             let was_waiting = engine.acknowledge_fault(&part, by);
-            engine
-                .answer_when_saved(Box::new(move |_| reply.send(was_waiting).unwrap_or_default()));
-        });
-        answer.await.expect("the engine answers every waiter")
+            engine.answer_when_saved(Box::new(move |_| tell(was_waiting)));
+        })
+        .await
     }
 
     /// The open faults, oldest first.

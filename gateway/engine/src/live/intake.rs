@@ -107,7 +107,9 @@ impl Intake {
             return;
         }
         let channel = channel_of(call, &self.talkgroups).unwrap_or_else(|| UNKNOWN_CHANNEL.into());
-        let started = call.started(Duration::default).unwrap_or_else(|| self.gateway.now());
+        // The engine moves a recorder's time from the system's clock to its own.
+        let now = self.gateway.clock.system_time();
+        let started = call.started(Duration::default).unwrap_or(now);
         let roster = self.gateway.read(|watch| watch.roster().clone()).await;
         let call = PlacedCall { call: call.clone(), channel, started };
         for emergency in call.emergency_flags(&roster) {

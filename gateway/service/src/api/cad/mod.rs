@@ -182,8 +182,9 @@ impl Link {
         }
         let mut json = self.dialect.translate(&sent.json);
         let idempotency = idempotency::take(caller, headers, sent, &mut json);
+        let unit = unit_of(&json);
         let message = self.dialect.read_translated(json)?;
-        self.show_doubts(&message, sent);
+        self.show_doubts(&message, sent, unit.as_deref());
         let mut ignored = message.ignored.clone();
         let mut malformed = message.malformed().to_vec();
         let idempotency = idempotency.or_else(|refusal| {
@@ -199,22 +200,22 @@ impl Link {
     }
 
     /// What a message is taken without, if that could leave a crew unchecked.
-    fn show_doubts(&self, message: &CadMessage, sent: &Sent) {
+    fn show_doubts(&self, message: &CadMessage, sent: &Sent, unit: Option<&str>) {
+        let of_time =
+            |cause: String| self.refusals.of_time(&cause, unit.filter(|_| message.is_status()));
         for refusal in message.malformed() {
             match refusal.field.as_str() {
-                "time" => self.refusals.of_time(&refusal.to_string()),
+                "time" => of_time(refusal.to_string()),
                 "status" if !message.may_call_for_help() => {
-                    let unit = unit_of(&self.dialect.translate(&sent.json));
-                    let (cause, text) = (refusal.to_string(), sent.json.to_string());
-                    self.refusals.of_status(&cause, &text, unit.as_deref());
+                    self.refusals.of_status(&refusal.to_string(), &sent.json.to_string(), unit);
                 }
                 _ => {}
             }
         }
         let time = message.time_in(self.gateway.time_zone());
-        let lead = time.map(|time| time.duration_since(self.gateway.now()));
-        if let Some(lead) = lead.filter(|lead| *lead > FUTURE) {
-            self.refusals.of_time(&format!("a `time` was {} min in the future", lead.as_mins()));
+        let ahead = time.map(|time| self.gateway.time_until(time));
+        if let Some(ahead) = ahead.filter(|ahead| *ahead > FUTURE) {
+            of_time(format!("a `time` was {} min in the future", ahead.as_mins()));
         }
     }
 

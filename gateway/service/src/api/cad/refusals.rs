@@ -3,12 +3,13 @@
 //! The first few each raise the fault. A flood is then summed up at intervals, so that it fills
 //! neither the journal nor the webhooks' queues. Every refusal is counted.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+use std::mem::take;
 use std::net::IpAddr;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
-use code15_engine::{Gateway, Part, PartKind, printable};
+use code15_engine::{Gateway, Part, PartKind, Trouble, printable};
 use tokio::time::sleep;
 
 use crate::api::problem::Problem;
@@ -51,8 +52,8 @@ struct Flow {
     /// Of the allowance.
     used: usize,
     held_back: usize,
-    units: BTreeSet<String>,
-    latest: String,
+    /// The latest that was held back, with the units of them all.
+    latest: Trouble,
 }
 
 #[derive(Default)]
@@ -79,44 +80,31 @@ impl Refusals {
     }
 
     pub fn of_message(&self, problem: &Problem, text: &str, unit: Option<&str>, is_urgent: bool) {
-        let unit = unit.map(|unit| shortened(unit, LONGEST_UNIT));
-        let about = unit.as_ref().map(|unit| format!(" about {unit}")).unwrap_or_default();
         let (kind, what) = match is_urgent {
             true => (Kind::CallForHelp, "A possible emergency"),
             false => (Kind::Routine, "A message"),
         };
-        // The engine logs nothing from "It read" on, since that may be health information.
-        let message = format!(
-            "{what} from CAD{about} was refused, so enter it by hand if it concerns a crew: {}.\n\
-             It read: {}",
-            shortened(problem.detail(), SHOWN_CHARACTERS),
-            shortened(text, SHOWN_CHARACTERS),
-        );
         self.count(problem);
-        self.add(kind, message, unit);
+        self.add(kind, to_enter_by_hand(what, "refused", problem.detail(), text, unit));
     }
 
     /// A message that was taken, but for the unit's status in it.
     pub fn of_status(&self, cause: &str, text: &str, unit: Option<&str>) {
-        let message = format!(
-            "A status from CAD{} was not used, so enter it by hand if it concerns a crew: {}.\n\
-             It read: {}",
-            unit.map(|unit| format!(" about {}", shortened(unit, LONGEST_UNIT)))
-                .unwrap_or_default(),
-            shortened(cause, SHOWN_CHARACTERS),
-            shortened(text, SHOWN_CHARACTERS),
-        );
-        self.add(Kind::Routine, message, unit.map(|unit| shortened(unit, LONGEST_UNIT)));
+        self.add(Kind::Routine, to_enter_by_hand("A status", "not used", cause, text, unit));
     }
 
-    /// A message that was taken, though its time is of no use.
-    pub fn of_time(&self, cause: &str) {
+    /// A message that was taken, though its time is of no use. `unit` is the one whose status it
+    /// gave: that may have been stale, and only a person can tell.
+    pub fn of_time(&self, cause: &str, unit: Option<&str>) {
+        let unit = unit.map(|unit| shortened(unit, LONGEST_UNIT));
+        let advice = unit.as_ref().map(|unit| format!(" Check that {unit}'s status is right."));
         let message = format!(
             "CAD's clock, time zone or time format is wrong, so a late status may stop a crew's \
-             checks: {}.",
-            shortened(cause, SHOWN_CHARACTERS)
+             checks: {}.{}",
+            shortened(cause, SHOWN_CHARACTERS),
+            advice.unwrap_or_default()
         );
-        self.add(Kind::Time, message, None);
+        self.add(Kind::Time, Trouble { message, quote: None, units: unit.into_iter().collect() });
     }
 
     /// A body that could not be read as messages.
@@ -137,14 +125,14 @@ impl Refusals {
             problem.detail()
         );
         self.count(problem);
-        self.add(Kind::Stranger, message, None);
+        self.add(Kind::Stranger, message.into());
     }
 
     fn count(&self, problem: &Problem) {
         *self.state().by_status.entry(problem.status().as_u16()).or_default() += 1;
     }
 
-    fn add(&self, kind: Kind, message: String, unit: Option<String>) {
+    fn add(&self, kind: Kind, trouble: Trouble) {
         let mut state = self.state();
         let flow = state.flows.entry(kind).or_default();
         if flow.used == 0 {
@@ -152,14 +140,14 @@ impl Refusals {
         }
         if flow.used < kind.allowance().0 {
             flow.used += 1;
-            return self.gateway.raise_about_units(
-                kind.part(),
-                message,
-                unit.into_iter().collect(),
-            );
+            return self.gateway.raise_for_a_person(kind.part(), trouble);
         }
-        (flow.held_back, flow.latest) = (flow.held_back + 1, message);
-        flow.units.extend(unit.filter(|_| flow.units.len() < MOST_UNITS_HELD));
+        let Flow { held_back, latest, .. } = flow;
+        *held_back += 1;
+        (latest.message, latest.quote) = (trouble.message, trouble.quote);
+        if latest.units.len() < MOST_UNITS_HELD {
+            latest.units.extend(trouble.units);
+        }
     }
 
     /// Sums up what is held back, and then gives the allowance back.
@@ -169,8 +157,7 @@ impl Refusals {
             let mut state = self.state();
             let flow = state.flows.entry(kind).or_default();
             if flow.held_back > 0 {
-                let (message, units) = flow.take_summary();
-                self.gateway.raise_about_units(kind.part(), message, units);
+                self.gateway.raise_for_a_person(kind.part(), flow.take_summary());
                 continue;
             }
             flow.used -= 1;
@@ -186,16 +173,31 @@ impl Refusals {
 }
 
 impl Flow {
-    fn take_summary(&mut self) -> (String, BTreeSet<String>) {
-        let Self { held_back, units, latest, .. } =
-            std::mem::replace(self, Self { used: self.used, ..Self::default() });
-        match held_back {
-            1 => (latest, units),
-            _ => {
-                (format!("{held_back} more messages had such trouble. The latest: {latest}"), units)
-            }
+    fn take_summary(&mut self) -> Trouble {
+        let (held_back, mut latest) = (take(&mut self.held_back), take(&mut self.latest));
+        if held_back > 1 {
+            let opening = format!("{held_back} more messages had such trouble. The latest: ");
+            latest.message.insert_str(0, &opening);
         }
+        latest
     }
+}
+
+fn to_enter_by_hand(
+    what: &str,
+    fate: &str,
+    cause: &str,
+    text: &str,
+    unit: Option<&str>,
+) -> Trouble {
+    let unit = unit.map(|unit| shortened(unit, LONGEST_UNIT));
+    let about = unit.as_ref().map(|unit| format!(" about {unit}")).unwrap_or_default();
+    let message = format!(
+        "{what} from CAD{about} was {fate}, so enter it by hand if it concerns a crew: {}.",
+        shortened(cause, SHOWN_CHARACTERS)
+    );
+    let quote = Some(shortened(text, SHOWN_CHARACTERS));
+    Trouble { message, quote, units: unit.into_iter().collect() }
 }
 
 /// For text that cannot be read as a message.
