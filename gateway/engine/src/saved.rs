@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use code15_journal::{Journal, Stage};
+use code15_journal::{Journal, Stage, Stored};
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -44,13 +44,9 @@ pub struct LastRun {
 
 impl Saved {
     pub fn read(journal: &Journal, last_run: LastRun) -> anyhow::Result<Self> {
-        #[derive(Deserialize)]
-        struct Timed {
-            time: Timestamp,
-        }
         let last_seq = journal.last_seq()?;
         let last_event = journal.events_after(last_seq.saturating_sub(1), 1)?.pop();
-        let last_event = last_event.and_then(|event| serde_json::from_str(&event.json).ok());
+        let last_event = last_event.and_then(|event| Stored::parse(&event.json).ok());
         let mut waiting = Vec::new();
         for stage in [Stage::Verdict, Stage::Record] {
             let labels = journal.waiting_ids(stage)?.into_iter();
@@ -59,7 +55,7 @@ impl Saved {
         Ok(Self {
             records: journal.state()?.into_iter().collect(),
             last_seq,
-            last_event_time: last_event.map(|Timed { time }| time),
+            last_event_time: last_event.map(|event| event.time),
             waiting,
             receipts: journal.latest_receipts(MOST_REMEMBERED)?.into_iter().rev().collect(),
             recordings: journal.latest_recording_ids(MOST_REMEMBERED)?.into_iter().rev().collect(),

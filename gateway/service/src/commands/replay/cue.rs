@@ -40,6 +40,16 @@ impl Cue {
     pub fn speech(speech: Speech) -> Self {
         Self { time: speech.label.started, action: Action::Speech(Box::new(speech)) }
     }
+
+    /// `None` for a signal that is no emergency.
+    pub fn received(channel: &str, time: Timestamp, reception: Reception) -> Option<Self> {
+        match reception {
+            Reception::Signal(signal) => {
+                emergency(channel, time, signal).map(|signal| Self::signal(time, signal))
+            }
+            Reception::Transmission(heard) => Some(Self::speech(Speech::new(channel, time, heard))),
+        }
+    }
 }
 
 /// An error costs one file or one line; the cues after it still count.
@@ -83,16 +93,11 @@ impl Recorded {
 
     fn take_receptions(&mut self) {
         while let Some(reception) = self.receiver.poll() {
-            let cue = match reception {
-                Reception::Signal(signal) => {
-                    let time = self.time(signal.at);
-                    emergency(&self.channel, time, signal).map(|signal| Cue::signal(time, signal))
-                }
-                Reception::Transmission(heard) => {
-                    Some(Cue::speech(Speech::new(&self.channel, self.time(heard.start), heard)))
-                }
-            };
-            self.ready.extend(cue.map(Ok));
+            let time = self.time(match &reception {
+                Reception::Signal(signal) => signal.at,
+                Reception::Transmission(heard) => heard.start,
+            });
+            self.ready.extend(Cue::received(&self.channel, time, reception).map(Ok));
         }
     }
 

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, anyhow};
-use code15_engine::{Speech, emergency, printable};
+use code15_engine::printable;
 use code15_radio::Reception;
 use jiff::Timestamp;
 
@@ -92,15 +92,7 @@ impl Capture {
 
     fn cue_what_was_heard(&mut self) {
         for (offset, reception) in [self.donor.take_heard(), self.rtp.take_heard()].concat() {
-            let time = self.timestamp(offset);
-            let cue = match reception {
-                Reception::Signal(signal) => {
-                    emergency(&self.channel, time, signal).map(|signal| Cue::signal(time, signal))
-                }
-                Reception::Transmission(heard) => {
-                    Some(Cue::speech(Speech::new(&self.channel, time, heard)))
-                }
-            };
+            let cue = Cue::received(&self.channel, self.timestamp(offset), reception);
             self.ready.extend(cue.map(Ok));
         }
     }
