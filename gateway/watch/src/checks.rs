@@ -2,10 +2,11 @@
 
 use jiff::Timestamp;
 
-use crate::alerts::{Evidence, Raise};
+use crate::alerts::Raise;
 use crate::crew::{Clearance, Code15, Crew, Due, Effect, Input, Report, Withdrawn};
 use crate::event::rounded;
 use crate::message::StatusReport;
+use crate::views::Evidence;
 use crate::words::{Cause, Source, Status};
 use crate::{Event, Watch, What};
 

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use code15_phrasebook::{DRILL_UNIT, Heard, Phrasebook, Role, Roster, Unit};
 use jiff::Timestamp;
 
-use crate::alerts::{Action, Alert};
-use crate::{Event, Profiles, Radio, Settings, Transmission, Watch, What};
+use crate::records::Alert;
+use crate::views::Action;
+use crate::{Profiles, Radio, Settings, Transmission, Watch, What};
 
 /// What the test unit is called on the air.
 const CALL_SIGN: &str = "Drill 1";
@@ -29,12 +30,6 @@ impl Default for Drill {
         let units = vec![unit("Dispatch", Role::Dispatch), unit(CALL_SIGN, Role::Crew)];
         let roster = Roster::new(units).expect("these call signs are valid");
         Self { roster: roster.into(), phrasebook: Phrasebook::builtin().into() }
-    }
-}
-
-impl Event {
-    pub fn is_drill(&self) -> bool {
-        self.subject.as_deref() == Some(DRILL_UNIT)
     }
 }
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use code15_phrasebook::RadioId;
+use code15_phrasebook::{DRILL_UNIT, RadioId};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use crate::alerts::AlertView;
+use crate::views::AlertView;
 use crate::words::{Cause, DeferralReason, Detail, How, Outcome, Severity, Source, Status, Word};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -245,6 +245,10 @@ impl Event {
             drill: bool,
         }
         Data { what: &self.what, incident: self.incident.as_deref(), drill: self.is_drill() }
+    }
+
+    pub fn is_drill(&self) -> bool {
+        self.subject.as_deref() == Some(DRILL_UNIT)
     }
 }
 

@@ -1,129 +1,14 @@
-//! An incident: what CAD has said of it, and which units are on it.
+//! Follows what CAD says of an incident, and the units that join and leave it.
 
-use std::collections::BTreeMap;
-
-use jiff::{SignedDuration, Timestamp};
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::crew::{Crew, Input, Plan};
-use crate::message::Place;
-use crate::message::fields::Fields;
-use crate::profiles::{BUILTIN, Facts, GivenOrder, Hold, Owner, Standing, read_facts};
-use crate::table::Record;
-use crate::words::{Scene, Status};
-use crate::{Position, Refusal, Settings, Watch};
-
-pub(crate) const MOST_INCIDENTS: usize = 50_000;
-/// How long an incident with no units is remembered. Transfers are booked days ahead.
-const MEMORY: SignedDuration = SignedDuration::from_hours(72);
-/// The same, once units have been and gone.
-const MEMORY_WHEN_DONE: SignedDuration = SignedDuration::from_hours(6);
-/// How long its advice stays on the board while nobody is assigned and nothing changes.
-const ON_THE_BOARD: SignedDuration = SignedDuration::from_hours(1);
-
-/// The facts in a message. Only the watch knows those of a centre's own profile, so it reads them.
-#[derive(Clone, Debug)]
-pub(crate) struct FactUpdate {
-    of: Owner,
-    builtin: Facts,
-    others: Value,
-    position: Option<Position>,
-}
-
-impl FactUpdate {
-    pub fn read(fields: &mut Fields, of: Owner) -> Result<Self, Refusal> {
-        let mut builtin = read_facts(fields, &BUILTIN, of)?;
-        let mut position = None;
-        if of == Owner::Incident {
-            let place = Place::read_beside(fields, builtin.contains_key("location"));
-            builtin.extend(place.location.map(|location| ("location".into(), location.into())));
-            position = place.position;
-        }
-        // A person's answer to one question must not be lost without a word.
-        if let [only] = fields.malformed()
-            && builtin.is_empty()
-            && position.is_none()
-            && only.field != "location"
-            && BUILTIN.contains_key(&only.field)
-        {
-            return Err(only.clone());
-        }
-        Ok(Self { of, builtin, others: fields.unread_values(), position })
-    }
-}
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Incident {
-    pub id: String,
-    pub facts: Facts,
-    /// Each with the facts of its own response.
-    pub units: BTreeMap<String, Facts>,
-    /// Whether CAD has described it, or only put units on it.
-    pub announced: bool,
-    /// Whether a unit has been on scene.
-    pub reached: bool,
-    /// When it got its present determinant.
-    pub coded_at: Option<Timestamp>,
-    pub updated: Timestamp,
-    pub position: Option<Position>,
-    pub standing: Vec<Standing>,
-    /// Orders that cannot be judged until a question is answered.
-    pub orders: Vec<GivenOrder>,
-    /// With the time of the latest word on it.
-    pub scene: Option<(Scene, Timestamp)>,
-    /// The hazards that were known when the scene was declared secure.
-    pub dealt_with: Facts,
-    pub hold: Option<Hold>,
-    /// An event is held only once. If it loses its unit, it waits only for another.
-    pub hold_ended: bool,
-}
-
-impl Incident {
-    pub fn text(&self, fact: &str) -> Option<String> {
-        self.facts.get(fact)?.as_str().map(Into::into)
-    }
-
-    /// 6.1, 6.2
-    fn plan(&self, settings: &Settings) -> Plan {
-        let is_true = |fact: &str| self.facts.get(fact) == Some(&true.into());
-        let minutes = self.facts.get("travel_minutes").and_then(Value::as_f64);
-        if self.facts.get("kind").is_none_or(|kind| kind != "ift") {
-            Plan::Scene
-        } else if is_true("violent_history") || is_true("in_custody") {
-            Plan::RiskyTransfer
-        } else if minutes.is_none_or(|it| it * 60.0 > settings.long_transfer.as_secs_f64()) {
-            Plan::LongTransfer
-        } else {
-            Plan::ShortTransfer
-        }
-    }
-
-    /// Whether it is under way, or still to be dispatched.
-    pub fn is_current(&self, now: Timestamp) -> bool {
-        !self.units.is_empty() || (!self.reached && now < self.updated + ON_THE_BOARD)
-    }
-}
-
-impl Record for Incident {
-    const KIND: &'static str = "incident";
-    type Key = String;
-
-    fn key(&self) -> String {
-        self.id.clone()
-    }
-
-    fn deadline(&self, _: &Settings) -> Option<Timestamp> {
-        let held = self.hold.as_ref().map(|hold| hold.due);
-        self.standing.iter().filter_map(Standing::deadline).chain(held).min()
-    }
-
-    fn expiry(&self, _: &Settings) -> Option<Timestamp> {
-        let memory = if self.reached { MEMORY_WHEN_DONE } else { MEMORY };
-        (self.units.is_empty() && self.hold.is_none()).then(|| self.updated + memory)
-    }
-}
+use crate::facts::{Facts, read_facts};
+use crate::fields::Fields;
+use crate::message::FactUpdate;
+use crate::records::{Incident, MOST_INCIDENTS};
+use crate::words::Status;
+use crate::{Refusal, Settings, Watch};
 
 impl Watch {
     pub(crate) fn incident_of(&self, crew: &Crew) -> Option<&Incident> {
@@ -276,5 +161,22 @@ impl Watch {
             self.end_hold(id, unit);
         }
         self.review(id);
+    }
+}
+
+impl Incident {
+    /// 6.1, 6.2
+    fn plan(&self, settings: &Settings) -> Plan {
+        let is_true = |fact: &str| self.facts.get(fact) == Some(&true.into());
+        let minutes = self.facts.get("travel_minutes").and_then(Value::as_f64);
+        if self.facts.get("kind").is_none_or(|kind| kind != "ift") {
+            Plan::Scene
+        } else if is_true("violent_history") || is_true("in_custody") {
+            Plan::RiskyTransfer
+        } else if minutes.is_none_or(|it| it * 60.0 > settings.long_transfer.as_secs_f64()) {
+            Plan::LongTransfer
+        } else {
+            Plan::ShortTransfer
+        }
     }
 }

@@ -17,48 +17,66 @@
 //! assert_eq!(watch.poll_timeout(), Some(now + 10.minutes()));
 //! ```
 
-mod alerts;
-mod checks;
-mod commands;
-mod crew;
-mod desks;
-mod drill;
+// The modules are in four layers, and none imports from a later one.
+
+// What all the rest share.
+mod determinant;
 mod event;
 mod event_type;
-mod incident;
-mod message;
-mod moving;
+mod facts;
+mod fields;
 mod overrides;
+mod phrases;
+mod refusal;
+mod settings;
+mod summary;
+mod table;
+mod views;
+mod words;
+
+// What comes in: messages, and a centre's profiles.
+mod message;
+mod rulebook;
+
+// What is kept.
+mod crew;
+mod records;
+mod watch;
+
+// The procedures, which are methods of `Watch`.
+mod alerts;
+mod board;
+mod checks;
+mod commands;
+mod desks;
+mod drill;
+mod incident;
+mod inputs;
+mod moving;
 mod profiles;
 mod radio;
 mod receipt;
-mod refusal;
 mod roster;
-mod settings;
 mod spellings;
 mod statuses;
 mod store;
 mod suggestions;
-mod summary;
-mod table;
-mod views;
-mod watch;
-mod words;
 
-pub use alerts::{Action, AlertView, Evidence, Signature, Standing};
-pub use desks::{Coverage, Desk};
+pub use alerts::Standing;
 pub use drill::Drill;
 pub use event::{AlertName, Event, Finding, What};
 pub use event_type::EventType;
 pub use message::{CadMessage, Dialect, Position};
 pub use overrides::RosterOverride;
-pub use profiles::{PROFILE_NAMES, ProfileError, Profiles};
-pub use radio::{Radio, Transmission};
+pub use radio::Radio;
 pub use receipt::Taken;
+pub use records::{Coverage, Desk, Transmission};
 pub use refusal::{Refusal, RefusalKind};
+pub use rulebook::{PROFILE_NAMES, ProfileError, Profiles};
 pub use settings::Settings;
-pub use store::{Change, RestoreError};
-pub use views::{Control, Input, Notice, UnitView};
+pub use store::RestoreError;
+pub use table::Change;
+pub use views::{Action, AlertView, Control, Evidence, Input, Notice, Signature, UnitView};
 pub use watch::Watch;
 pub use words::{
     Cause, DeferralReason, Detail, How, InputKind, NoticeKind, Outcome, Severity, Source, Status,

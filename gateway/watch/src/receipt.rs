@@ -3,10 +3,8 @@
 use jiff::Timestamp;
 use serde_json::{Value, json};
 
-use crate::message::{AlertCommand, Command, UnitCommand};
-use crate::profiles::ProfileCommand;
-use crate::summary::spaced;
-use crate::words::Word;
+use crate::message::{AlertCommand, Command, ProfileCommand, UnitCommand};
+use crate::words::{Word, spaced};
 use crate::{CadMessage, Refusal, Watch, What};
 
 /// What came of a message that was not refused.

@@ -6,42 +6,13 @@ use std::sync::Arc;
 
 use code15_phrasebook::{RadioId, Roster, RosterError, Unit};
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
 use crate::crew::{Crew, UnitKey};
+use crate::records::{KeptUnit, RosterChange};
 use crate::table::Record;
 use crate::{Refusal, RosterOverride, Watch, What};
 
 const MOST_CHANGES: usize = 50_000;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct RosterChange {
-    name: String,
-    /// `None` takes the unit off the roster.
-    unit: Option<Unit>,
-}
-
-impl Record for RosterChange {
-    const KIND: &'static str = "roster";
-    type Key = String;
-
-    fn key(&self) -> String {
-        self.name.clone()
-    }
-}
-
-/// A unit that stays known until its crew is off watch, so that its replies are still recognised.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct KeptUnit(Unit);
-
-impl Record for KeptUnit {
-    const KIND: &'static str = "kept_unit";
-    type Key = String;
-
-    fn key(&self) -> String {
-        self.0.name.clone()
-    }
-}
 
 impl Watch {
     /// The roster as its file has it, without CAD's changes.

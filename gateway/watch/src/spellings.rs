@@ -4,7 +4,7 @@ use code15_phrasebook::DRILL_UNIT;
 
 use crate::Watch;
 use crate::crew::{Crew, MOST_CREWS, UnitKey};
-use crate::radio::Asked;
+use crate::records::Asked;
 
 impl Watch {
     /// The name that a unit is kept under: the roster's, or else that of the crew with its key.

@@ -1,22 +1,10 @@
 //! The watch's state as keyed JSON records, so that a journal need write only what changed.
 
-use serde::{Deserialize, Serialize};
-
 use crate::Watch;
 use crate::crew::Crew;
 use crate::crew::version_1::SavedCrew;
-use crate::radio::Asked;
-use crate::table::{Record, Stored};
-
-/// Raise this when a record changes in a way that an older gateway would misread.
-const VERSION: u32 = 2;
-
-/// A record to store, or to delete.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Change {
-    pub key: String,
-    pub value: Option<String>,
-}
+use crate::records::{Asked, Counters, VERSION};
+use crate::table::{Change, Record};
 
 #[derive(Debug, thiserror::Error)]
 pub enum RestoreError {
@@ -26,37 +14,6 @@ pub enum RestoreError {
     Newer(u64),
     #[error("the saved record {key:?} cannot be read: {problem}")]
     Damaged { key: String, problem: String },
-}
-
-/// The one record that belongs to no unit, alert or incident.
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Counters {
-    version: u32,
-    pub alerts: u64,
-    pub inputs: u64,
-    #[serde(default)]
-    pub suggestions: u64,
-    /// Whether CAD, or a person in its place, has ever given a unit's status.
-    pub has_statuses: bool,
-}
-
-impl Default for Counters {
-    fn default() -> Self {
-        Self { version: VERSION, alerts: 0, inputs: 0, suggestions: 0, has_statuses: false }
-    }
-}
-
-impl Record for Counters {
-    const KIND: &'static str = "watch";
-    type Key = &'static str;
-
-    fn key(&self) -> &'static str {
-        Self::KEY
-    }
-}
-
-impl Counters {
-    pub const KEY: &'static str = "counters";
 }
 
 impl Watch {
@@ -133,29 +90,5 @@ impl Watch {
             self.asked.insert(Asked { unit: crew.unit().into(), asks });
         }
         self.crews.insert(crew);
-    }
-
-    pub(crate) fn counters(&self) -> &Counters {
-        self.counters.get(Counters::KEY).expect("made with the watch")
-    }
-
-    pub(crate) fn counters_mut(&mut self) -> &mut Counters {
-        self.counters.get_mut(Counters::KEY).expect("made with the watch")
-    }
-
-    /// Visits each table, with the number of records past which it forgets early.
-    pub(crate) fn for_each_table(&mut self, mut visit: impl FnMut(&mut dyn Stored, usize)) {
-        visit(&mut self.counters, 1);
-        visit(&mut self.crews, crate::crew::MOST_CREWS - 1);
-        visit(&mut self.asked, usize::MAX);
-        visit(&mut self.suggestions, crate::suggestions::MOST_SUGGESTIONS);
-        visit(&mut self.incidents, crate::incident::MOST_INCIDENTS - 1);
-        visit(&mut self.areas, crate::profiles::MOST_AREAS);
-        visit(&mut self.alerts, usize::MAX);
-        visit(&mut self.recent, crate::radio::MOST_RECENT);
-        visit(&mut self.pending, crate::radio::MOST_RECENT);
-        visit(&mut self.roster_changes, usize::MAX);
-        visit(&mut self.kept_units, usize::MAX);
-        visit(&mut self.posts, crate::crew::MOST_CREWS);
     }
 }

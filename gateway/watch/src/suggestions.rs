@@ -1,69 +1,14 @@
 //! Words that came near to stopping a timer or releasing a crew. They do neither, until a person
 //! accepts them.
 
-use jiff::{SignedDuration, Timestamp};
-use serde::{Deserialize, Serialize};
+use jiff::Timestamp;
 use serde_json::json;
 
-use crate::alerts::Evidence;
 use crate::checks::Origin;
-use crate::table::Record;
+use crate::records::{Proposal, Suggestion};
+use crate::views::Evidence;
 use crate::words::{NoticeKind, Source, Status};
-use crate::{Control, Event, Notice, Refusal, Settings, Watch, What};
-
-/// After this, the words say little about where the crew is now.
-const LIFETIME: SignedDuration = SignedDuration::from_mins(10);
-pub(crate) const MOST_SUGGESTIONS: usize = 1000;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Proposal {
-    Leave { unit: String, status: Status },
-    Secure { incident: String },
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Suggestion {
-    number: u64,
-    proposal: Proposal,
-    spoken: Timestamp,
-    transcript: String,
-    /// `None` for an MDT message.
-    transmission: Option<String>,
-}
-
-impl Record for Suggestion {
-    const KIND: &'static str = "suggestion";
-    type Key = u64;
-
-    fn key(&self) -> u64 {
-        self.number
-    }
-
-    fn expiry(&self, _: &Settings) -> Option<Timestamp> {
-        Some(self.spoken + LIFETIME)
-    }
-}
-
-impl Proposal {
-    fn text(&self) -> String {
-        match self {
-            Self::Leave { unit, status: Status::Transporting } => {
-                format!("{unit} may be transporting")
-            }
-            Self::Leave { unit, .. } => format!("{unit} may be clear of the scene"),
-            Self::Secure { incident } => format!("The scene of {incident} may be secure"),
-        }
-    }
-
-    fn is_about_the_same(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Leave { unit, .. }, Self::Leave { unit: other, .. }) => unit == other,
-            (Self::Secure { incident }, Self::Secure { incident: other }) => incident == other,
-            _ => false,
-        }
-    }
-}
+use crate::{Control, Event, Notice, Refusal, Watch, What};
 
 impl Watch {
     pub(crate) fn suggest(&mut self, proposal: Proposal, heard: Evidence) {

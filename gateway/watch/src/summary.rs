@@ -2,8 +2,8 @@
 
 use code15_phrasebook::Names;
 
-use crate::alerts::AlertView;
-use crate::words::{Cause, How, Outcome, Source, Word};
+use crate::views::AlertView;
+use crate::words::{Cause, How, Outcome, Source, Word, spaced};
 use crate::{Event, What};
 
 impl Event {
@@ -115,8 +115,4 @@ fn described(alert: &AlertView) -> String {
 
 fn in_brackets(text: &Option<String>) -> String {
     text.as_ref().map(|text| format!(" ({text})")).unwrap_or_default()
-}
-
-pub(crate) fn spaced(word: &str) -> String {
-    word.replace('_', " ")
 }

@@ -1,13 +1,13 @@
-//! What the API and the board show. Looking changes nothing.
+//! What the API and the board show.
 
-use code15_phrasebook::Role;
+use std::collections::BTreeMap;
+
+use code15_phrasebook::RadioId;
 use jiff::Timestamp;
-use serde::Serialize;
-use serde_json::{Value, json};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-use crate::crew::Crew;
-use crate::words::{InputKind, NoticeKind, Status, Urgency};
-use crate::{AlertView, Watch};
+use crate::words::{Detail, InputKind, NoticeKind, Severity, Status, Urgency};
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct UnitView {
@@ -66,58 +66,66 @@ pub struct Input {
     pub required: bool,
 }
 
-impl Watch {
-    /// Every crew on the roster or on watch, the most urgent first.
-    pub fn units(&self) -> Vec<UnitView> {
-        let unheard = (self.roster.units().iter())
-            .filter(|unit| unit.role == Role::Crew && self.crews.get(&unit.name).is_none());
-        let names = self.crews.values().map(Crew::unit).chain(unheard.map(|unit| &*unit.name));
-        let mut units: Vec<UnitView> = names.filter_map(|name| self.unit(name)).collect();
-        units.sort_by_cached_key(|view| {
-            let worst = self.open_alerts(Some(&view.unit)).map(|alert| alert.view.severity).min();
-            let free = view.status.is_none_or(Status::ends_call);
-            (view.urgency, worst, view.next_check, free, natural_order(&view.unit))
-        });
-        units
-    }
-
-    pub fn unit(&self, name: &str) -> Option<UnitView> {
-        let unit = self.unit_name(name);
-        let (unheard, on_roster) = (Crew::new(&unit), self.roster.unit(&unit).is_some());
-        let crew = self.crews.get(&unit).or(on_roster.then_some(&unheard))?;
-        let mut view = crew.view(on_roster, &self.settings);
-        if self.open_alerts(Some(&unit)).next().is_some() {
-            view.urgency = Urgency::Alert;
-        }
-        for text in view.say.iter_mut().chain(&mut view.note) {
-            *text = self.names().reword(text);
-        }
-        view.location = self.location_of(&unit);
-        view.reply_by = self.asked.get(&unit).and_then(|asked| asked.reply_by(self.now));
-        view.controls = self.unit_controls(&unit, crew.incident());
-        view.controls.extend(crew.has_extra_check().then(|| Control {
-            label: "Cancel the extra check".into(),
-            message: json!({"type": "cancel_extra_check", "unit": unit}),
-            inputs: Vec::new(),
-        }));
-        Some(view)
-    }
-
-    /// The open alerts: the worst first, then those with the least done, then the oldest.
-    pub fn alerts(&self) -> Vec<AlertView> {
-        let mut alerts: Vec<_> = self.alerts.values().map(|alert| alert.view.clone()).collect();
-        alerts.sort_by_key(|view| {
-            let done = view.actions.iter().filter(|action| action.done.is_some()).count();
-            let is_begun = view.actions.first().is_none_or(|first| first.done.is_some());
-            let progress =
-                (view.acknowledged.is_some(), is_begun, done == view.actions.len(), done);
-            (view.severity, progress, view.alert)
-        });
-        alerts
-    }
+/// An open alert, as the board shows it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct AlertView {
+    pub alert: u64,
+    pub kind: String,
+    pub reason: Option<String>,
+    pub severity: Severity,
+    pub title: String,
+    pub why: String,
+    /// The part of the policy that it rests on.
+    pub section: String,
+    pub profile: Option<String>,
+    /// The unit, or the radio ID when the roster lacks it.
+    pub unit: Option<String>,
+    pub incident: Option<String>,
+    pub location: Option<String>,
+    /// The scene's telephone number.
+    pub phone: Option<String>,
+    pub raised_at: Timestamp,
+    pub channel: Option<String>,
+    pub radio_id: Option<RadioId>,
+    /// The signalling frame of an emergency button.
+    pub raw: Option<String>,
+    pub heard: Option<Evidence>,
+    pub expected: Option<String>,
+    /// When each Unit Contact was made (4.3a).
+    pub attempts: Vec<Timestamp>,
+    pub actions: Vec<Action>,
+    pub details: BTreeMap<Detail, String>,
+    pub acknowledged: Option<Signature>,
+    pub escalated: bool,
+    /// How many times it has been raised while open.
+    pub count: u32,
+    /// When the crew gave Code 15, if it has since this was last raised.
+    pub code_15_at: Option<Timestamp>,
+    pub can_overrule: bool,
+    pub can_close: bool,
 }
 
-/// Puts Medic 4 before Medic 21.
-fn natural_order(name: &str) -> (String, usize, String) {
-    (name.replace(|letter: char| letter.is_ascii_digit(), ""), name.len(), name.into())
+/// What was said or typed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Evidence {
+    /// `None` for an MDT message.
+    pub transmission: Option<String>,
+    pub transcript: String,
+    pub channel: Option<String>,
+    pub radio_id: Option<RadioId>,
+    pub time: Timestamp,
+}
+
+/// Something that the policy requires of the ECO.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Action {
+    pub id: String,
+    pub text: String,
+    pub done: Option<Signature>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Signature {
+    pub by: String,
+    pub at: Timestamp,
 }

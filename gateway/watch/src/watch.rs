@@ -1,4 +1,4 @@
-//! The watch itself: its state, its clock, and the way in for every input.
+//! The watch's state, which every procedure works on, and the events that wait to be polled.
 
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::sync::Arc;
@@ -7,18 +7,13 @@ use code15_phrasebook::{Names, Phrasebook, Roster};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp};
 
-use crate::alerts::Alert;
-use crate::crew::{Crew, UnitKey};
-use crate::desks::{Desk, Post};
-use crate::incident::Incident;
-use crate::message::Command;
-use crate::profiles::Area;
-use crate::radio::{Asked, Pending, Speech};
-use crate::roster::{KeptUnit, RosterChange};
-use crate::store::Counters;
-use crate::suggestions::Suggestion;
-use crate::table::Table;
-use crate::{CadMessage, Event, Profiles, Radio, Refusal, Settings, What};
+use crate::crew::{Crew, MOST_CREWS, UnitKey};
+use crate::records::{
+    Alert, Area, Asked, Counters, Desk, Incident, KeptUnit, MOST_AREAS, MOST_INCIDENTS,
+    MOST_RECENT, MOST_SUGGESTIONS, Pending, Post, RosterChange, Speech, Suggestion,
+};
+use crate::table::{Stored, Table};
+use crate::{Event, Profiles, Settings, What};
 
 /// Every crew's timers, the open alerts, and the incidents that they belong to.
 pub struct Watch {
@@ -52,13 +47,6 @@ pub struct Watch {
     pub(crate) desks: BTreeSet<Desk>,
     pub(crate) settles_by_read_back: bool,
     pub(crate) events: VecDeque<Event>,
-}
-
-enum Timer {
-    HeldReply(String),
-    Crew(String),
-    Incident(String),
-    Alert(u64),
 }
 
 impl Watch {
@@ -102,70 +90,6 @@ impl Watch {
         }
     }
 
-    /// Timers that are due fire first, even if the message is then refused.
-    pub fn handle_cad(&mut self, now: Timestamp, message: &CadMessage) -> Result<(), Refusal> {
-        self.handle_timeout(now);
-        let by = message.by.as_deref();
-        let outcome = match &message.command {
-            Command::Incident(id, facts) => self.update_incident(id, facts, by).and_then(|()| {
-                let mut arrival = message.arrival.iter();
-                arrival.try_for_each(|(unit, status)| self.command_unit(unit, status, message))
-            }),
-            Command::Profile(command) => self.command_profile(command, message),
-            Command::CloseIncident(id) => self.close_incident(id),
-            Command::Unit(unit, command) => self.command_unit(unit, command, message),
-            Command::Alert(alert, command) => {
-                self.command_alert(*alert, command, message.person()?)
-            }
-            Command::Suggestion { number, accept } => {
-                self.settle_suggestion(*number, *accept, message.person()?)
-            }
-            Command::RosterUnit(unit) => self.change_roster(&unit.name, Some(unit), by),
-            Command::RosterRemove(unit) => self.change_roster(unit, None, by),
-            Command::Nothing(_) => Ok(()),
-        };
-        self.handle_timeout(now);
-        outcome
-    }
-
-    pub fn handle_radio(&mut self, now: Timestamp, input: Radio) {
-        self.handle_timeout(now);
-        self.receive(input);
-        self.handle_timeout(now);
-    }
-
-    /// Fires every timer up to `now`, in order, each at its own time.
-    pub fn handle_timeout(&mut self, now: Timestamp) {
-        let now = now.max(self.now);
-        if self.plans_are_stale {
-            self.leave_the_future(now);
-        }
-        self.settle();
-        while let Some((due, timer)) = self.next_timer(now) {
-            self.now = self.now.max(due);
-            match timer {
-                Timer::HeldReply(unit) => self.stop_waiting(&unit),
-                Timer::Crew(unit) => self.crew_timeout(&unit),
-                Timer::Incident(id) => self.incident_timeout(&id),
-                Timer::Alert(alert) => self.alert_timeout(alert),
-            }
-            self.settle();
-        }
-        self.now = now;
-        if std::mem::take(&mut self.plans_are_stale) {
-            self.review_plans();
-            return self.handle_timeout(now);
-        }
-        self.release_kept_units();
-        self.for_each_table(|table, limit| table.forget(now, limit));
-        self.settle();
-    }
-
-    /// When [`Watch::handle_timeout`] next has work to do.
-    pub fn poll_timeout(&self) -> Option<Timestamp> {
-        self.next_timer(Timestamp::MAX).map(|(due, _)| due)
-    }
-
     pub fn poll_event(&mut self) -> Option<Event> {
         self.events.pop_front()
     }
@@ -198,16 +122,6 @@ impl Watch {
         self.clock_lead = lead;
     }
 
-    fn next_timer(&self, until: Timestamp) -> Option<(Timestamp, Timer)> {
-        let timers = [
-            self.asked.due_by(until).map(|(due, unit)| (due, Timer::HeldReply(unit))),
-            self.crews.due_by(until).map(|(due, unit)| (due, Timer::Crew(unit))),
-            self.incidents.due_by(until).map(|(due, id)| (due, Timer::Incident(id))),
-            self.alerts.due_by(until).map(|(due, alert)| (due, Timer::Alert(alert))),
-        ];
-        timers.into_iter().flatten().min_by_key(|(due, _)| *due)
-    }
-
     pub(crate) fn settle(&mut self) {
         let settings = self.settings.clone();
         self.for_each_table(|table, _| table.settle(&settings));
@@ -221,5 +135,29 @@ impl Watch {
 
     pub(crate) fn emit_event(&mut self, event: Event) {
         self.events.push_back(event);
+    }
+
+    pub(crate) fn counters(&self) -> &Counters {
+        self.counters.get(Counters::KEY).expect("made with the watch")
+    }
+
+    pub(crate) fn counters_mut(&mut self) -> &mut Counters {
+        self.counters.get_mut(Counters::KEY).expect("made with the watch")
+    }
+
+    /// Visits each table, with the number of records past which it forgets early.
+    pub(crate) fn for_each_table(&mut self, mut visit: impl FnMut(&mut dyn Stored, usize)) {
+        visit(&mut self.counters, 1);
+        visit(&mut self.crews, MOST_CREWS - 1);
+        visit(&mut self.asked, usize::MAX);
+        visit(&mut self.suggestions, MOST_SUGGESTIONS);
+        visit(&mut self.incidents, MOST_INCIDENTS - 1);
+        visit(&mut self.areas, MOST_AREAS);
+        visit(&mut self.alerts, usize::MAX);
+        visit(&mut self.recent, MOST_RECENT);
+        visit(&mut self.pending, MOST_RECENT);
+        visit(&mut self.roster_changes, usize::MAX);
+        visit(&mut self.kept_units, usize::MAX);
+        visit(&mut self.posts, MOST_CREWS);
     }
 }

@@ -218,3 +218,7 @@ words! {
         List = "list",
     }
 }
+
+pub(crate) fn spaced(word: &str) -> String {
+    word.replace('_', " ")
+}

@@ -2,10 +2,12 @@
 
 use code15_phrasebook::DISTRESS_WORDS;
 
-use super::{Alert, Raise, Signature};
+use super::Raise;
 use crate::crew::Clearance;
+use crate::fields::one_of;
 use crate::message::AlertCommand;
-use crate::message::fields::one_of;
+use crate::records::Alert;
+use crate::views::Signature;
 use crate::words::{How, Outcome, Ruling};
 use crate::{Refusal, Watch, What};
 

@@ -1,7 +1,6 @@
 //! Raising alerts, and what ends them by itself.
 
 mod actions;
-mod alert;
 mod question;
 
 use std::collections::BTreeMap;
@@ -10,10 +9,10 @@ use code15_phrasebook::RadioId;
 use jiff::Timestamp;
 
 use crate::crew::{Crew, Input};
+use crate::records::Alert;
+use crate::views::{Action, AlertView, Evidence};
 use crate::words::{Outcome, Severity};
 use crate::{Event, Watch, What};
-pub use alert::{Action, AlertView, Evidence, Signature};
-pub(crate) use alert::{Alert, AlertRule, AlertRules};
 use question::QUESTION_LASTS;
 pub use question::Standing;
 

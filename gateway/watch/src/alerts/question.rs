@@ -5,7 +5,9 @@ use code15_phrasebook::{CODE_15, Heard, RadioId, Role};
 use jiff::{SignedDuration, Timestamp};
 use serde::Serialize;
 
-use super::{Alert, AlertView, Signature};
+use crate::phrases::tells_of_danger;
+use crate::records::Alert;
+use crate::views::{AlertView, Signature};
 use crate::words::Severity;
 use crate::{Coverage, Watch};
 
@@ -50,7 +52,7 @@ impl Watch {
         let radio = radio_id.and_then(|id| self.roster.by_radio(id));
         let claims = self.phrasebook.read(heard.transcript(), &self.roster).taken_as_verified();
         (heard.has(CODE_15) || heard.doubted().contains(&CODE_15))
-            && !crate::radio::tells_of_danger(&claims)
+            && !tells_of_danger(&claims)
             && heard.withdrawals().is_empty()
             && heard.named().iter().all(|named| *named == unit)
             && radio.is_none_or(|radio| radio.name == unit && radio.role == Role::Crew)

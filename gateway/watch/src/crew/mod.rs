@@ -12,6 +12,7 @@ mod departure;
 mod key;
 mod merge;
 mod owed;
+mod progress;
 mod queries;
 mod timers;
 mod track;

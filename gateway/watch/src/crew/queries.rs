@@ -6,8 +6,7 @@ use super::call::{Call, Deferral, Duty, Phase};
 use super::check::{OUT_OF_RANGE_ATTEMPTS, is_since};
 use super::timers::{MOST_EXTRA, Routine};
 use super::{Crew, Due, Input, Owed, Plan};
-use crate::summary::spaced;
-use crate::words::{Cause, Status, Urgency, Word};
+use crate::words::{Cause, Status, Urgency, Word, spaced};
 use crate::{Refusal, Settings, UnitView};
 
 impl Crew {

@@ -8,7 +8,7 @@ use super::calls::Calls;
 use super::check::Check;
 use super::timers::{Away, Routine, Timers};
 use super::{Crew, Owed};
-use crate::radio::Ask;
+use crate::records::Ask;
 use crate::words::{Cause, Status};
 
 #[derive(Default, Deserialize)]

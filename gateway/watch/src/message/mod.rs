@@ -1,8 +1,9 @@
 //! Messages from CAD and from people at the console. `docs/events.md` lists them.
 
 mod dialect;
-pub(crate) mod fields;
+mod fact_update;
 mod place;
+mod profile;
 mod schema;
 mod status;
 mod time;
@@ -16,13 +17,14 @@ use jiff::{SignedDuration, Timestamp};
 use serde_json::Value;
 
 use crate::Refusal;
-use crate::incident::FactUpdate;
-use crate::profiles::{self, Owner, ProfileCommand};
+use crate::facts::Owner;
+use crate::fields::{Fields, count, id, list, minutes, name, one_of, plain, squashed, text, word};
 use crate::words::{Detail, How, Ruling, Word};
 pub use dialect::Dialect;
-use fields::{Fields, count, id, list, minutes, name, one_of, plain, squashed, text, word};
+pub(crate) use fact_update::FactUpdate;
 pub(crate) use place::Place;
 pub use place::Position;
+pub(crate) use profile::{HeldReview, ProfileCommand};
 pub(crate) use status::StatusReport;
 use status::{arrival_at, emergency, is_pressed, status};
 use time::Stamp;
@@ -138,7 +140,7 @@ impl CadMessage {
     pub fn from_json(message: &Value) -> Result<Self, Refusal> {
         let mut fields = Fields::of(message)?;
         let given = fields.required("type", name)?;
-        let known = || TYPES.iter().chain(profiles::TYPES);
+        let known = || TYPES.iter().chain(profile::TYPES);
         let reworded = || known().find(|(known, _)| squashed(known) == squashed(&given));
         let Some((_, parse)) = known().find(|(known, _)| *known == given).or_else(reworded) else {
             let problem = format!("is {given:?}, but {}", one_of(&Self::types()));
@@ -202,7 +204,7 @@ impl CadMessage {
 
     /// Every value of `type`.
     pub fn types() -> Vec<&'static str> {
-        TYPES.iter().chain(profiles::TYPES).map(|(name, _)| *name).collect()
+        TYPES.iter().chain(profile::TYPES).map(|(name, _)| *name).collect()
     }
 
     /// The sender's name, for what only a named person may do.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use super::CadMessage;
-use crate::profiles::{BUILTIN, Owner};
+use crate::facts::{BUILTIN, Owner};
 use crate::words::{DeferralReason, Detail, InputKind, Order, Review, Ruling, Status, Word};
 
 /// A type, its required fields, its optional ones, and what it does.

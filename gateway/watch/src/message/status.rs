@@ -2,10 +2,10 @@
 
 use serde_json::Value;
 
-use super::fields::{Fields, id, is_blank, yes_no};
 use super::{Place, UnitCommand, wordings};
 use crate::Refusal;
-use crate::profiles::{BUILTIN, Facts, Owner, valid_facts};
+use crate::facts::{BUILTIN, Facts, Owner, valid_facts};
+use crate::fields::{Fields, id, is_blank, yes_no};
 use crate::words::Status;
 
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@
 
 use serde_json::Value;
 
-use super::fields::{one_of, squashed, word};
+use crate::fields::{one_of, squashed, word};
 use crate::words::{Status, Word};
 
 const WORDINGS: [(Status, &str); 10] = [

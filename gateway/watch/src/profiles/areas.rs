@@ -1,58 +1,18 @@
-//! An area's capacity, and which determinants its manager is holding.
+//! Weighs an area's capacity, and switches its holding of events on and off.
 
-use std::collections::BTreeMap;
-
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::HELD_EVENTS;
-use super::determinant::Determinant;
-use super::facts::{Facts, facts};
-use super::format::Trigger;
-use crate::message::fields::plain;
+use crate::determinant::Determinant;
+use crate::facts::{Facts, facts};
+use crate::fields::plain;
+use crate::records::{Area, Holding, MOST_AREAS};
+use crate::rulebook::{HELD_EVENTS, Trigger};
 use crate::table::Record;
 use crate::words::Status;
 use crate::{Finding, Refusal, Watch, What};
 
-pub(crate) const MOST_AREAS: usize = 1000;
 const INDICATORS: [&str; 5] =
     ["busy", "significant_event", "out_of_service", "clearing_soon", "redeployed"];
-
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(default)]
-pub(crate) struct Area {
-    pub name: String,
-    /// `available`, `trigger` and the indicators.
-    facts: Facts,
-    /// The units whose statuses name this area.
-    units: BTreeMap<String, Status>,
-    pub holding: Option<Holding>,
-    /// What the managers were last advised or asked, while it stands.
-    pub advice: Option<Finding>,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Holding {
-    pub determinants: Vec<Determinant>,
-    pub since: Timestamp,
-    pub announcement: Finding,
-}
-
-impl Area {
-    pub fn counts(&self, unit: &str) -> bool {
-        self.units.contains_key(unit)
-    }
-}
-
-impl Record for Area {
-    const KIND: &'static str = "area";
-    type Key = String;
-
-    fn key(&self) -> String {
-        plain(&self.name)
-    }
-}
 
 impl Watch {
     fn trigger_of(&self, given: &str) -> Option<(&String, &Trigger)> {

@@ -4,11 +4,9 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
-use super::facts::Owner;
-use super::review::{Effect, Standing};
-use super::rules::Scope;
-use super::{Area, HELD_EVENTS, HOLDBACKS, Hold};
-use crate::incident::Incident;
+use crate::facts::Owner;
+use crate::records::{Area, Effect, Hold, Incident, Standing};
+use crate::rulebook::{HELD_EVENTS, HOLDBACKS, Scope};
 use crate::words::{InputKind, NoticeKind, Order, Word};
 use crate::{Control, Finding, Input, Notice, Watch};
 
@@ -176,6 +174,11 @@ impl Watch {
             .chain(advice)
             .map(|notice| Notice { area: name.clone(), ..notice })
             .collect()
+    }
+
+    /// What the `reason` of a `defer` message may be at this centre.
+    pub fn deferral_reasons(&self) -> Vec<String> {
+        self.profiles.deferrals.names()
     }
 }
 

@@ -3,9 +3,9 @@
 use code15_phrasebook::{Heard, Speaker};
 use serde_json::Value;
 
-use super::facts::{Owner, facts, fill};
-use super::format::{About, Hear};
-use crate::radio::Speech;
+use crate::facts::{Owner, facts, fill};
+use crate::records::Speech;
+use crate::rulebook::{About, Hear};
 use crate::words::{InputKind, Scene};
 use crate::{Finding, Watch, What};
 
@@ -156,7 +156,7 @@ impl Watch {
 
     fn set_heard_fact(&mut self, hear: &Hear, speech: &Speech, id: &str, unit: Option<&str>) {
         let Some((name, fact)) =
-            hear.set.as_ref().and_then(|it| self.profiles.vocabulary.get_key_value(it))
+            hear.set.as_ref().and_then(|it| self.profiles.vocabulary().get_key_value(it))
         else {
             return;
         };

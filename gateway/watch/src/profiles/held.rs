@@ -1,28 +1,15 @@
 //! A held event, from its "HELD EVENT" comment until a unit is assigned. It always has a timer.
 
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 
-use super::HELD_EVENTS;
-use super::determinant::Determinant;
-use super::facts::{Facts, facts};
-use super::message::HeldReview;
 use crate::alerts::Raise;
-use crate::incident::Incident;
+use crate::determinant::Determinant;
+use crate::facts::{Facts, facts};
+use crate::message::HeldReview;
+use crate::records::{Hold, Incident};
+use crate::rulebook::HELD_EVENTS;
 use crate::words::Review;
 use crate::{Finding, Refusal, Watch, What};
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Hold {
-    pub since: Timestamp,
-    pub due: Timestamp,
-    /// Where it stands, for the board.
-    pub state: Finding,
-    /// Whether somebody has to act now.
-    pub urgent: bool,
-    /// Whether it is only waiting for a unit.
-    pub to_dispatch: bool,
-}
 
 impl Watch {
     /// `holding` is left out while it cannot be told, so that the area or determinant is asked for.

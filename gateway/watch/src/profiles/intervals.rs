@@ -1,58 +1,11 @@
-//! A profile's `[intervals]`: how often crews are checked on each kind of incident.
-
-use std::collections::BTreeMap;
+//! Gives each crew the intervals that the profiles set for its kind of incident.
 
 use jiff::SignedDuration;
 use serde::Deserialize;
 
 use crate::crew::{Crew, Input};
-use crate::settings::validate_interval;
+use crate::rulebook::{Intervals, Kind};
 use crate::{Settings, Watch};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Kind {
-    #[serde(rename = "911")]
-    Emergency,
-    Ift,
-    NonEmergency,
-}
-
-impl Kind {
-    fn word(self) -> &'static str {
-        match self {
-            Self::Emergency => "911",
-            Self::Ift => "ift",
-            Self::NonEmergency => "non_emergency",
-        }
-    }
-}
-
-/// What is left out stays as `[watch]` has it.
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Intervals {
-    first_check: Option<SignedDuration>,
-    check_interval: Option<SignedDuration>,
-}
-
-pub(super) type IntervalsByKind = BTreeMap<Kind, Intervals>;
-
-pub(super) fn check(all: &IntervalsByKind) -> Result<(), String> {
-    for (kind, own) in all {
-        if *kind == Kind::Ift && own.first_check.is_some() {
-            return Err("intervals.ift.first_check has no effect: a transfer is checked at its \
-                        check_interval from the start"
-                .into());
-        }
-        let given = [("first_check", own.first_check), ("check_interval", own.check_interval)];
-        for (key, interval) in given {
-            let outcome = interval.map_or(Ok(()), validate_interval);
-            outcome.map_err(|problem| format!("intervals.{}.{key} {problem}", kind.word()))?;
-        }
-    }
-    Ok(())
-}
 
 impl Watch {
     /// The settings for one crew, which may be about to join the incident `joining`. On several

@@ -1,37 +1,16 @@
 //! Orders to cancel, upgrade or downgrade: who gave one to whom, for the order tables to judge.
 
-use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
-
-use super::facts::{Facts, facts};
-use super::format::{Grammar, Group, Hear};
 use super::hearing::Parties;
-use super::review::{Effect, Standing};
-use super::rules::Scope;
-use crate::alerts::{Evidence, Raise};
-use crate::message::fields::plain;
-use crate::radio::Speech;
+use crate::alerts::Raise;
+use crate::facts::{Facts, facts};
+use crate::fields::plain;
+use crate::records::{Effect, GivenOrder, Speech, Standing};
+use crate::rulebook::{Grammar, Group, Hear, Scope};
 use crate::words::{Giver, Order, Status, Word};
 use crate::{Finding, Watch, What};
 
 /// Orders that wait for an answer, for each incident.
 const MOST_WAITING: usize = 16;
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct GivenOrder {
-    order: Order,
-    giver: Giver,
-    /// In words: a call sign, "law enforcement", "the ambulance".
-    from: String,
-    to: String,
-    /// What is known of `to` when it stands for units that the watch does not have.
-    described: Facts,
-    /// Whether the giver had reached the patient at the time.
-    with_patient: bool,
-    at: Timestamp,
-    heard: Option<Evidence>,
-    by: Option<String>,
-}
 
 impl Watch {
     pub(super) fn hear_order(
@@ -237,16 +216,6 @@ impl Watch {
             }
         }
         true
-    }
-}
-
-impl Group {
-    fn facts(&self) -> Facts {
-        let given = [("unit_type", &self.unit_type), ("unit_level", &self.unit_level)];
-        given
-            .into_iter()
-            .filter_map(|(name, value)| Some((name.into(), value.clone()?.into())))
-            .collect()
     }
 }
 

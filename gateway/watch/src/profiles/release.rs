@@ -1,11 +1,11 @@
 //! "Scene is secure" on the radio. It releases a crew, so both the speaker and the scene must be
 //! beyond doubt (CCEMSA 412 III.C, III.G).
 
-use super::facts::facts;
 use super::hearing::Parties;
 use super::scene::Declaration;
-use crate::radio::{Speech, comes_near};
-use crate::suggestions::Proposal;
+use crate::facts::facts;
+use crate::phrases::comes_near;
+use crate::records::{Proposal, Speech};
 use crate::words::Scene;
 use crate::{Finding, Watch, What};
 

@@ -2,69 +2,15 @@
 
 use code15_phrasebook::Level;
 use jiff::Timestamp;
-use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::determinant::Determinant;
-use super::facts::{Facts, Owner, facts, fill};
-use super::rules::{Decision, Rule, RuleTable, Scope, first_word};
 use crate::alerts::Raise;
-use crate::incident::Incident;
-use crate::words::{NoticeKind, Status, Word};
+use crate::determinant::Determinant;
+use crate::facts::{Facts, Owner, facts, fill};
+use crate::records::{Effect, Incident, Standing};
+use crate::rulebook::{Decision, Rule, RuleTable, Scope, first_word};
+use crate::words::{Status, Word};
 use crate::{Event, Finding, Watch, What};
-
-/// What a rule gives, for as long as it applies. It is reported once, when it starts to.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Standing {
-    pub effect: Effect,
-    pub finding: Finding,
-    pub unit: Option<String>,
-    pub lasting: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Effect {
-    Advice,
-    Question {
-        fact: String,
-    },
-    Prompt {
-        done: Option<String>,
-    },
-    Comment,
-    Log,
-    /// `at` is `None` once it has been raised. One that was `delayed` is for a prompt, and goes with it.
-    Alert {
-        rule: String,
-        at: Option<Timestamp>,
-        delayed: bool,
-    },
-}
-
-impl Standing {
-    pub fn deadline(&self) -> Option<Timestamp> {
-        if let Effect::Alert { at, .. } = self.effect { at } else { None }
-    }
-
-    pub fn notice_kind(&self) -> Option<NoticeKind> {
-        match self.effect {
-            Effect::Advice => Some(NoticeKind::Advice),
-            Effect::Question { .. } => Some(NoticeKind::Question),
-            Effect::Prompt { .. } => Some(NoticeKind::Prompt),
-            Effect::Comment | Effect::Log | Effect::Alert { .. } => None,
-        }
-    }
-
-    fn is_same(&self, other: &Self) -> bool {
-        self.unit == other.unit
-            && match (&self.effect, &other.effect) {
-                (Effect::Alert { rule, .. }, Effect::Alert { rule: other, .. }) => rule == other,
-                (Effect::Question { fact }, Effect::Question { fact: other }) => fact == other,
-                _ => self == other,
-            }
-    }
-}
 
 impl Watch {
     /// Call this whenever anything that an incident's rules can test has changed.
@@ -224,7 +170,7 @@ impl Watch {
             "card" | "level" | "code" | "suffix" | "holding" => "determinant",
             name => name,
         };
-        let Some(fact) = self.profiles.vocabulary.get(name) else { return };
+        let Some(fact) = self.profiles.vocabulary().get(name) else { return };
         let unit = text_of(known, whose).filter(|_| fact.of == Owner::Unit);
         let text = fill(&fact.question, &facts([("unit", unit.clone().into())]));
         let finding = Finding::new(&table.profile, table.section_of(rule), &table.topic, text);
@@ -288,7 +234,7 @@ impl Watch {
         *at = None;
         let (rule, unit) = (rule.clone(), unit.clone());
         // Its profile may have been switched off since.
-        if self.profiles.alerts.alert.contains_key(&rule) {
+        if self.profiles.alert_rules().alert.contains_key(&rule) {
             self.raise(Raise { incident: Some(id), ..Raise::new(&rule, unit.as_deref()) });
         }
     }

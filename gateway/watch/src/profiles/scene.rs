@@ -4,9 +4,9 @@
 use jiff::Timestamp;
 use serde_json::Value;
 
-use super::facts::{Facts, facts};
-use super::{HOLDBACKS, Standing};
-use crate::incident::Incident;
+use crate::facts::{Facts, facts};
+use crate::records::Incident;
+use crate::rulebook::HOLDBACKS;
 use crate::words::{Scene, Word};
 use crate::{Finding, Refusal, Watch, What};
 
@@ -101,37 +101,5 @@ impl Watch {
         let mut unsecured =
             self.incidents.values().filter(|it| it.is_unsecured() && !it.units.is_empty());
         unsecured.next().filter(|_| unsecured.next().is_none()).map(|incident| incident.id.clone())
-    }
-}
-
-impl Incident {
-    pub(super) fn is_unsecured(&self) -> bool {
-        matches!(self.scene, Some((Scene::Unsecured, _)))
-    }
-
-    /// Whether a declaration from that time would release its units.
-    pub(crate) fn could_be_secured(&self, at: Timestamp) -> bool {
-        matches!(self.scene, Some((Scene::Unsecured, since)) if since <= at)
-    }
-
-    /// A hazard that is withdrawn and reported again is a new one, and new danger dates the scene.
-    pub(crate) fn note_hazards(&mut self, given: &Facts, now: Timestamp) {
-        let Some(Value::Array(hazards)) = given.get("hazards") else { return };
-        if let Some(Value::Array(dealt_with)) = self.dealt_with.get_mut("hazards") {
-            dealt_with.retain(|hazard| hazards.contains(hazard));
-        }
-        let known = self.facts.get("hazards").and_then(Value::as_array);
-        if self.is_unsecured()
-            && hazards.iter().any(|it| known.is_none_or(|known| !known.contains(it)))
-        {
-            self.scene = Some((Scene::Unsecured, now));
-        }
-    }
-
-    pub(super) fn standing_of<'a>(
-        &'a self,
-        unit: &'a Option<String>,
-    ) -> impl Iterator<Item = &'a Standing> {
-        self.standing.iter().filter(move |standing| standing.unit == *unit)
     }
 }

@@ -1,15 +1,11 @@
 //! Answers, such as "10-4", that show a crew safe only as its reply to the question. Crews say the
 //! same words all day to acknowledge other things, so it must be plain what was being answered.
 
-use code15_phrasebook::{CHECK_REPLY, CODE_15, Speaker, UNIT_CONTACT, Verdict};
+use code15_phrasebook::{CHECK_REPLY, CODE_15, Speaker, UNIT_CONTACT};
 
-use super::speech::PROMPT_REPLY;
-use super::{Moment, Speech};
+use super::replies::PROMPT_REPLY;
 use crate::Watch;
-
-pub(super) fn is_by_answer(verdict: &Verdict) -> bool {
-    matches!(verdict, Verdict::Safe(proof) if proof.phrase() == CHECK_REPLY)
-}
+use crate::records::{Moment, Speech};
 
 impl Watch {
     /// Whether `speech` can only be answering the question that was put to `unit` at `asked`.

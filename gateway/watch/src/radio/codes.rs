@@ -2,15 +2,14 @@
 
 use code15_phrasebook::{CODE_200, DISTRESS_WORDS, Heard, Speaker};
 
-use super::Speech;
 use super::about::{About, about, victims};
 use super::replies::Reply;
-use crate::alerts::{Alert, Evidence, Raise};
+use crate::alerts::Raise;
 use crate::crew::Input;
+use crate::phrases::CODE_69;
+use crate::records::{Alert, Speech};
+use crate::views::Evidence;
 use crate::{Watch, What};
-
-/// Each is both a phrase and an alert rule. The most pressing comes first.
-const CODE_69: [&str; 3] = ["code_69_hot", "code_69_cold", "code_69"];
 
 /// Whom a code is about.
 #[derive(Clone, Default)]
@@ -41,11 +40,6 @@ impl Voice {
         let unit = unit.map(String::from);
         Self { subject: unit.clone(), crew: unit, is_reply: false, remark, ..*self }
     }
-}
-
-/// Whether a transmission calls for help in any way.
-pub(crate) fn tells_of_danger(heard: &Heard) -> bool {
-    [CODE_200, DISTRESS_WORDS].iter().chain(&CODE_69).any(|phrase| heard.has(phrase))
 }
 
 impl Watch {

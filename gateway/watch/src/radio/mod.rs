@@ -2,7 +2,6 @@
 
 mod about;
 mod answers;
-mod asks;
 mod codes;
 mod objections;
 mod read_back;
@@ -11,32 +10,16 @@ mod speech;
 mod withdrawals;
 
 use code15_phrasebook::{Heard, RadioId, Role};
-use jiff::{SignedDuration, Timestamp};
-use serde::{Deserialize, Serialize};
+use jiff::Timestamp;
 
-use crate::alerts::{Evidence, Raise};
+use crate::Watch;
+use crate::alerts::Raise;
 use crate::crew::{Crew, Input};
-use crate::table::Record;
+use crate::records::{Moment, Pending, Speech, Transmission};
 use crate::words::Severity;
-use crate::{Settings, Watch};
-pub(crate) use asks::{Ask, Asked};
-pub(crate) use codes::tells_of_danger;
 pub(crate) use replies::Question;
-pub(crate) use speech::comes_near;
 
-/// Transmissions remembered for pairing, and transmissions awaiting a transcript.
-pub(crate) const MOST_RECENT: usize = 10_000;
 const LONGEST_TRANSMISSION_SECONDS: f64 = 3600.0;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Transmission {
-    /// The caller's name for it, and the key of its audio.
-    pub id: String,
-    pub channel: String,
-    pub radio_id: Option<RadioId>,
-    pub started: Timestamp,
-    pub seconds: f64,
-}
 
 #[derive(Clone, Debug)]
 pub enum Radio {
@@ -50,92 +33,6 @@ pub enum Radio {
     Reheard { transmission: Transmission, first: Heard, thorough: Heard },
     /// An emergency button. Repeats of one press are folded.
     Emergency { channel: String, radio_id: Option<RadioId>, at: Timestamp, raw: Option<String> },
-}
-
-/// A place in the order of speech. Inputs of the same instant go in the order that they came.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub(crate) struct Moment {
-    pub at: Timestamp,
-    input: u64,
-}
-
-impl Moment {
-    fn start_of(at: Timestamp) -> Self {
-        Self { at, input: 0 }
-    }
-
-    fn end_of(at: Timestamp) -> Self {
-        Self { at, input: u64::MAX }
-    }
-}
-
-impl std::fmt::Display for Moment {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        self.input.fmt(formatter)
-    }
-}
-
-/// Recent speech, kept in case the Unit Contact that it answers has yet to be transcribed.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Speech {
-    pub moment: Moment,
-    pub transmission: Transmission,
-    pub heard: Heard,
-    /// The unit whose reply this read back and so settled.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub ruled_for: Option<String>,
-}
-
-impl Speech {
-    pub fn radio_id(&self) -> Option<&RadioId> {
-        self.transmission.radio_id.as_ref()
-    }
-
-    fn ended(&self) -> Timestamp {
-        self.moment.at + SignedDuration::from_secs_f64(self.transmission.seconds)
-    }
-
-    pub fn evidence(&self) -> Evidence {
-        Evidence {
-            transmission: Some(self.transmission.id.clone()),
-            transcript: self.heard.transcript().into(),
-            channel: Some(self.transmission.channel.clone()),
-            radio_id: self.transmission.radio_id.clone(),
-            time: self.moment.at,
-        }
-    }
-}
-
-impl Record for Speech {
-    const KIND: &'static str = "speech";
-    type Key = Moment;
-
-    fn key(&self) -> Moment {
-        self.moment
-    }
-
-    fn expiry(&self, settings: &Settings) -> Option<Timestamp> {
-        Some(self.moment.at + settings.late_speech)
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Pending {
-    moment: Moment,
-    transmission: Transmission,
-}
-
-impl Record for Pending {
-    const KIND: &'static str = "pending";
-    type Key = String;
-
-    fn key(&self) -> String {
-        self.transmission.id.clone()
-    }
-
-    fn expiry(&self, settings: &Settings) -> Option<Timestamp> {
-        Some(self.moment.at + settings.late_speech)
-    }
 }
 
 impl Watch {

@@ -4,11 +4,11 @@
 use code15_phrasebook::{CODE_15, ClaimKind, Heard, Speaker, Withdrawal, plain_words};
 use jiff::SignedDuration;
 
-use super::speech::comes_near;
-use super::{Moment, Speech};
 use crate::Watch;
-use crate::alerts::{Alert, Raise};
+use crate::alerts::Raise;
 use crate::crew::Withdrawn;
+use crate::phrases::comes_near;
+use crate::records::{Alert, Moment, Speech};
 use crate::words::Severity;
 
 /// More than a reply and its read-back take together.

@@ -9,9 +9,8 @@ use code15_phrasebook::{CHECK_REPLY, CODE_15, ClaimKind, Role, plain_words};
 use jiff::SignedDuration;
 
 use super::codes::Voice;
-use super::{Moment, Pending, Speech, Transmission};
 use crate::Watch;
-use crate::alerts::Alert;
+use crate::records::{Alert, Moment, Pending, Speech, Transmission};
 
 /// From the end of the reply to the latest start of its read-back.
 const READ_BACK_WINDOW: SignedDuration = SignedDuration::from_secs(15);

@@ -6,15 +6,18 @@
 use code15_phrasebook::{CODE_15, CODE_200, Speaker, UNIT_CONTACT, Verdict};
 use jiff::{SignedDuration, Timestamp};
 
-use super::answers::is_by_answer;
-use super::{Ask, Asked, Moment, Pending, Speech, Transmission};
 use crate::Watch;
-use crate::alerts::{Evidence, Raise};
+use crate::alerts::Raise;
 use crate::crew::{Clearance, Contact, Crew, Input};
+use crate::phrases::is_by_answer;
+use crate::records::{Ask, Asked, Moment, Pending, Speech, Transmission};
+use crate::views::Evidence;
 use crate::words::How;
 
 /// How long a wrong reply is held while something spoken before it awaits its transcript.
 const ORDER_GRACE: SignedDuration = SignedDuration::from_secs(10);
+/// How soon a crew must speak for a Unit Contact with a garbled call sign to be taken as its own.
+pub(super) const PROMPT_REPLY: SignedDuration = SignedDuration::from_secs(15);
 
 /// A Unit Contact, heard or recorded by hand.
 pub(crate) struct Question<'a> {

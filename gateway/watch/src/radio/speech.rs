@@ -1,24 +1,18 @@
 //! What one transmission, or one MDT message, sets in motion.
 
 use code15_phrasebook::{CODE_15, Heard, RadioId, Roster, Speaker, UNIT_CONTACT, Unit, Verdict};
-use jiff::{SignedDuration, Timestamp};
+use jiff::Timestamp;
 
-use super::answers::is_by_answer;
-use super::codes::{Voice, tells_of_danger};
-use super::replies::Reply;
-use super::{Moment, Question, Speech};
-use crate::alerts::Evidence;
+use super::Question;
+use super::codes::Voice;
+use super::replies::{PROMPT_REPLY, Reply};
 use crate::crew::Crew;
 use crate::event::rounded;
-use crate::suggestions::Proposal;
-use crate::words::{How, Status};
+use crate::phrases::{LEAVING, comes_near, is_by_answer, tells_of_danger};
+use crate::records::{Moment, Proposal, Speech};
+use crate::views::Evidence;
+use crate::words::How;
 use crate::{Watch, What};
-
-/// 2.6: the phrases that end the checks. Both need the same proof as Code 15.
-pub(super) const LEAVING: [(&str, Status); 2] =
-    [("transporting", Status::Transporting), ("clear_of_scene", Status::Cleared)];
-/// How soon a crew must speak for a Unit Contact with a garbled call sign to be taken as its own.
-pub(super) const PROMPT_REPLY: SignedDuration = SignedDuration::from_secs(15);
 
 impl Watch {
     pub(super) fn hear(&mut self, speech: Speech, was_pending: bool) {
@@ -247,11 +241,6 @@ impl Watch {
             self.suggest_leaving(unit.into(), &heard, evidence);
         }
     }
-}
-
-/// Whether it has a proof phrase, or something like one, whether or not that counts.
-pub(crate) fn comes_near(heard: &Heard, phrase: &str) -> bool {
-    heard.has(phrase) || heard.suggestions().contains(&phrase) || heard.doubted().contains(&phrase)
 }
 
 fn counts_unasked(verdict: &Verdict) -> bool {

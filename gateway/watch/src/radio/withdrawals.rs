@@ -7,11 +7,13 @@ use code15_phrasebook::{
 use jiff::{SignedDuration, Timestamp};
 
 use super::codes::Voice;
-use super::speech::{LEAVING, PROMPT_REPLY};
-use super::{Moment, Speech};
+use super::replies::PROMPT_REPLY;
 use crate::Watch;
-use crate::alerts::{Evidence, Raise};
+use crate::alerts::Raise;
 use crate::crew::Withdrawn;
+use crate::phrases::LEAVING;
+use crate::records::{Moment, Speech};
+use crate::views::Evidence;
 
 /// How long after a transmission a bare "disregard" is taken to mean it.
 const SOON: SignedDuration = SignedDuration::from_mins(3);

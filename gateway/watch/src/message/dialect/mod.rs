@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use serde_json::{Map, Value};
 
-use super::fields::is_blank;
 use super::time::Stamp;
 use super::{CadMessage, Command, is_pressed, schema};
 use crate::Refusal;
+use crate::fields::is_blank;
 use names::Names;
 use paths::Path;
 

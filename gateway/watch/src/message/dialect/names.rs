@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde_json::Value;
 
-use crate::message::fields::{trimmed, whole};
+use crate::fields::{trimmed, whole};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, de};
 use serde_json::{Map, Value};
 
 use super::{Dialect, IGNORE, Names, Path};
-use crate::message::fields::{name, one_of, plain, squashed};
+use crate::fields::{name, one_of, plain, squashed};
 use crate::message::time::Stamp;
 use crate::message::{CadMessage, schema, wordings};
 use crate::words::{Status, Word};

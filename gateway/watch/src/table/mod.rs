@@ -3,6 +3,8 @@
 //! Deadlines are never set by hand. They are worked out again from each record that was touched,
 //! so that no path through the procedures can forget a timer, and a restart needs only the records.
 
+mod times;
+
 use std::borrow::Borrow;
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Display;
@@ -13,8 +15,15 @@ use jiff::Timestamp;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::moving::with_times_moved;
-use crate::{Change, Settings};
+use crate::Settings;
+use times::with_times_moved;
+
+/// A record to store, or to delete.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Change {
+    pub key: String,
+    pub value: Option<String>,
+}
 
 pub(crate) trait Record: Serialize + DeserializeOwned {
     /// The first part of the record's stored key.

@@ -1,78 +1,12 @@
-//! An open alert, and the rules that alerts are made from.
+//! An open alert, and when it escalates.
 
-use std::collections::BTreeMap;
-
-use code15_phrasebook::RadioId;
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
 use crate::table::Record;
-use crate::words::{Detail, Severity};
+use crate::views::{AlertView, Signature};
+use crate::words::Severity;
 use crate::{AlertName, Position, Settings};
-
-/// An open alert, as the board shows it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct AlertView {
-    pub alert: u64,
-    pub kind: String,
-    pub reason: Option<String>,
-    pub severity: Severity,
-    pub title: String,
-    pub why: String,
-    /// The part of the policy that it rests on.
-    pub section: String,
-    pub profile: Option<String>,
-    /// The unit, or the radio ID when the roster lacks it.
-    pub unit: Option<String>,
-    pub incident: Option<String>,
-    pub location: Option<String>,
-    /// The scene's telephone number.
-    pub phone: Option<String>,
-    pub raised_at: Timestamp,
-    pub channel: Option<String>,
-    pub radio_id: Option<RadioId>,
-    /// The signalling frame of an emergency button.
-    pub raw: Option<String>,
-    pub heard: Option<Evidence>,
-    pub expected: Option<String>,
-    /// When each Unit Contact was made (4.3a).
-    pub attempts: Vec<Timestamp>,
-    pub actions: Vec<Action>,
-    pub details: BTreeMap<Detail, String>,
-    pub acknowledged: Option<Signature>,
-    pub escalated: bool,
-    /// How many times it has been raised while open.
-    pub count: u32,
-    /// When the crew gave Code 15, if it has since this was last raised.
-    pub code_15_at: Option<Timestamp>,
-    pub can_overrule: bool,
-    pub can_close: bool,
-}
-
-/// What was said or typed.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Evidence {
-    /// `None` for an MDT message.
-    pub transmission: Option<String>,
-    pub transcript: String,
-    pub channel: Option<String>,
-    pub radio_id: Option<RadioId>,
-    pub time: Timestamp,
-}
-
-/// Something that the policy requires of the ECO.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Action {
-    pub id: String,
-    pub text: String,
-    pub done: Option<Signature>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Signature {
-    pub by: String,
-    pub at: Timestamp,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Alert {
@@ -147,38 +81,5 @@ impl Record for Alert {
     fn deadline(&self, settings: &Settings) -> Option<Timestamp> {
         let escalation = self.is_unheeded().then(|| self.unheeded_since + settings.escalate_after);
         escalation.into_iter().chain(self.question_until()).min()
-    }
-}
-
-/// `rules/alerts.toml` documents the format.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct AlertRules {
-    pub action: BTreeMap<String, String>,
-    pub alert: BTreeMap<String, AlertRule>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct AlertRule {
-    pub kind: String,
-    pub reason: Option<String>,
-    pub severity: Severity,
-    pub section: String,
-    pub title: String,
-    pub why: String,
-    pub actions: Vec<String>,
-    #[serde(default)]
-    pub must_act: bool,
-    #[serde(default)]
-    pub doubtful: bool,
-    #[serde(skip)]
-    pub profile: Option<String>,
-}
-
-impl AlertRules {
-    pub fn builtin() -> Self {
-        toml::from_str(include_str!("../../rules/alerts.toml"))
-            .expect("the built-in rules are tested")
     }
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::facts::Facts;
+use crate::facts::Facts;
 
 pub(crate) type Conditions = BTreeMap<String, Test>;
 

@@ -6,9 +6,8 @@ use std::sync::LazyLock;
 use serde::Deserialize;
 use serde_json::Value;
 
-use crate::message::fields::{Fields, id, list, number, one_of, plain, text, yes_no};
-use crate::summary::spaced;
-use crate::words::InputKind;
+use crate::fields::{Fields, id, list, number, one_of, plain, text, yes_no};
+use crate::words::{InputKind, spaced};
 use crate::{Input, Refusal};
 
 pub(crate) type Facts = BTreeMap<String, Value>;
@@ -20,7 +19,7 @@ pub(crate) static BUILTIN: LazyLock<Vocabulary> = LazyLock::new(|| {
     struct File {
         fact: Vocabulary,
     }
-    let file = toml::from_str::<File>(include_str!("../../rules/facts.toml"));
+    let file = toml::from_str::<File>(include_str!("../rules/facts.toml"));
     file.expect("the built-in facts are tested").fact
 });
 

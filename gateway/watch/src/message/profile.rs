@@ -3,14 +3,13 @@
 use jiff::SignedDuration;
 use serde_json::Value;
 
-use super::determinant::Determinant;
-use super::facts::{Facts, Owner};
-use super::{HELD_EVENTS, HOLDBACKS};
-use crate::incident::FactUpdate;
-use crate::message::fields::{Fields, count, id, list, minutes, name, text, word, yes_no};
-use crate::message::{Command, Parser};
+use super::fact_update::FactUpdate;
+use super::{Command, Parser};
+use crate::Refusal;
+use crate::determinant::Determinant;
+use crate::facts::{Facts, Owner};
+use crate::fields::{Fields, count, id, list, minutes, name, text, word, yes_no};
 use crate::words::{Order, Review};
-use crate::{CadMessage, Refusal, Watch};
 
 #[derive(Clone, Debug)]
 pub(crate) enum ProfileCommand {
@@ -51,7 +50,7 @@ pub(crate) struct HeldReview {
     pub reviewer: Option<String>,
 }
 
-pub(crate) const TYPES: &[(&str, Parser)] = &[
+pub(super) const TYPES: &[(&str, Parser)] = &[
     ("responder", |fields| {
         let (unit, facts) = (fields.required("unit", id)?, FactUpdate::read(fields, Owner::Unit)?);
         Ok(Command::Profile(ProfileCommand::Responder { unit, facts }))
@@ -112,51 +111,4 @@ fn determinants(value: &Value) -> Result<Vec<Determinant>, String> {
     let texts = list(value, text)?;
     let each = texts.iter().flat_map(|text| text.split(',')).map(Determinant::parse);
     each.collect::<Option<Vec<_>>>().filter(|all| !all.is_empty()).ok_or_else(|| EXPECTED.into())
-}
-
-impl Watch {
-    pub(crate) fn command_profile(
-        &mut self,
-        command: &ProfileCommand,
-        message: &CadMessage,
-    ) -> Result<(), Refusal> {
-        let by = message.by.as_deref();
-        let needs = |profile: &str| {
-            let problem = format!("needs the {profile} profile, which is not switched on");
-            self.profiles
-                .is_on(profile)
-                .then_some(())
-                .ok_or_else(|| Refusal::conflict("type", problem))
-        };
-        match command {
-            ProfileCommand::Responder { unit, facts } => self.update_responder(unit, facts, by),
-            ProfileCommand::SceneSecure { incident, declared_by } => {
-                needs(HOLDBACKS)?;
-                let problem = "is missing: the record needs who declared the scene secure";
-                let who = declared_by.as_deref().or(by);
-                self.declare_secure(
-                    incident,
-                    who.ok_or_else(|| Refusal::invalid("declared_by", problem))?,
-                    by,
-                )
-            }
-            ProfileCommand::Order { order, unit, from } => {
-                needs("response-modes")?;
-                self.record_order(*order, unit, from, by);
-                Ok(())
-            }
-            ProfileCommand::Capacity { area, facts } => {
-                needs(HELD_EVENTS)?;
-                self.report_capacity(area, facts)
-            }
-            ProfileCommand::Holding { area, determinants } => {
-                needs(HELD_EVENTS)?;
-                self.switch_holding(area, determinants, message.person()?)
-            }
-            ProfileCommand::HeldReview { incident, review } => {
-                needs(HELD_EVENTS)?;
-                self.review_held(incident, review, message.person()?)
-            }
-        }
-    }
 }

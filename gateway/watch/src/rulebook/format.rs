@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::alerts::AlertRule;
 use super::deferrals::Entry;
-use super::facts::Vocabulary;
 use super::intervals::IntervalsByKind;
 use super::rules::RuleTable;
-use crate::alerts::AlertRule;
+use crate::facts::{Facts, Vocabulary};
 use crate::words::{Giver, Order, Scene, Status};
 
 #[derive(Debug, Default, Deserialize)]
@@ -93,6 +93,16 @@ pub(crate) struct Group {
     pub name: String,
     pub unit_type: Option<String>,
     pub unit_level: Option<String>,
+}
+
+impl Group {
+    pub fn facts(&self) -> Facts {
+        let given = [("unit_type", &self.unit_type), ("unit_level", &self.unit_level)];
+        given
+            .into_iter()
+            .filter_map(|(name, value)| Some((name.into(), value.clone()?.into())))
+            .collect()
+    }
 }
 
 /// The wording of one step of a procedure that has its own state.

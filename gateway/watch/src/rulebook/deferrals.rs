@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use crate::message::fields::{name, one_of, plain};
-use crate::summary::spaced;
-use crate::words::{DeferralReason, Word};
-use crate::{Finding, Refusal, Watch};
+use crate::fields::{name, one_of, plain};
+use crate::words::{DeferralReason, Word, spaced};
+use crate::{Finding, Refusal};
 
 /// One entry of a profile's `[deferrals]`.
 #[derive(Clone, Debug, Deserialize)]
@@ -107,14 +106,7 @@ impl Grounds {
         self.0.iter().find(|ground| letters(&ground.name) == letters(given))
     }
 
-    fn names(&self) -> Vec<String> {
+    pub fn names(&self) -> Vec<String> {
         self.0.iter().map(|ground| ground.name.clone()).collect()
-    }
-}
-
-impl Watch {
-    /// What the `reason` of a `defer` message may be at this centre.
-    pub fn deferral_reasons(&self) -> Vec<String> {
-        self.profiles.deferrals.names()
     }
 }

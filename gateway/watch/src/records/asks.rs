@@ -3,7 +3,7 @@
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::Moment;
+use super::speech::Moment;
 use crate::Settings;
 use crate::table::Record;
 
@@ -11,29 +11,29 @@ const MOST_ASKS: usize = 12;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Ask {
-    pub(super) moment: Moment,
-    pub(super) reply_by: Timestamp,
+    pub moment: Moment,
+    pub reply_by: Timestamp,
     /// `None` if a person recorded it.
-    pub(super) channel: Option<String>,
+    pub channel: Option<String>,
     /// When the unit first spoke after it, as far as is known.
-    pub(super) answered: Option<Moment>,
+    pub answered: Option<Moment>,
     /// Whether speech from nobody in particular has raised its one alert.
-    pub(super) doubted: bool,
+    pub doubted: bool,
     /// Set while a wrong reply is held.
-    pub(super) judge_by: Option<Timestamp>,
+    pub judge_by: Option<Timestamp>,
 }
 
 impl Ask {
-    pub(super) fn is_awaited(&self, now: Timestamp) -> bool {
+    pub fn is_awaited(&self, now: Timestamp) -> bool {
         self.answered.is_none() && now <= self.reply_by
     }
 
-    pub(super) fn is_on(&self, channel: &str) -> bool {
+    pub fn is_on(&self, channel: &str) -> bool {
         self.channel.as_deref().is_none_or(|own| own == channel)
     }
 
     /// Whether the unit's speech at that moment would be its first in the window.
-    pub(super) fn awaits(&self, moment: Moment) -> bool {
+    pub fn awaits(&self, moment: Moment) -> bool {
         self.moment < moment
             && moment.at <= self.reply_by
             && self.answered.is_none_or(|answered| moment < answered)
