@@ -11,8 +11,6 @@ use std::path::Path;
 use super::imports::Crate;
 use crate::harness::repository;
 
-const WATCH: &str = "gateway/watch";
-
 /// For each sibling, those that it names, each with one import as an example.
 type Siblings = BTreeMap<String, BTreeMap<String, String>>;
 
@@ -46,7 +44,11 @@ fn way_back(siblings: &Siblings, start: &str) -> Option<String> {
     None
 }
 
-fn assert_none_in(members: impl IntoIterator<Item = String>) {
+#[test]
+fn no_crate_has_one() {
+    let gateway = fs::read_dir(repository("gateway")).unwrap();
+    let gateway = gateway.map(|entry| format!("gateway/{}", entry.unwrap().file_name().display()));
+    let members = gateway.chain(["phrasebook".into(), "asr".into()]);
     let mut found = Vec::new();
     for member in members {
         let roots = ["src/lib.rs", "src/main.rs"].map(|root| repository(&member).join(root));
@@ -58,20 +60,6 @@ fn assert_none_in(members: impl IntoIterator<Item = String>) {
         "move what these share into a module of its own:\n{}",
         found.join("\n")
     );
-}
-
-#[test]
-fn no_crate_but_the_watch_has_one() {
-    let gateway = fs::read_dir(repository("gateway")).unwrap();
-    let gateway = gateway.map(|entry| format!("gateway/{}", entry.unwrap().file_name().display()));
-    let members = gateway.chain(["phrasebook".into(), "asr".into()]);
-    assert_none_in(members.filter(|member| member != WATCH));
-}
-
-#[test]
-#[ignore = "fails: the watch's records and its procedures share modules, which import each other"]
-fn the_watch_has_none() {
-    assert_none_in([WATCH.into()]);
 }
 
 #[test]
