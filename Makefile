@@ -60,7 +60,7 @@ tune: model .venv/.voices .venv/.tuning
 	@test -n "$(SPEECH)" || { echo "Name a folder of real speech: make tune SPEECH=FOLDER" >&2; exit 2; }
 	$(TUNING)/corpus.py $(WORK) --speech "$(SPEECH)" --seed $(SEED)
 	$(TUNING)/train.py $(WORK) --stock "$(STOCK)" --seed $(SEED)
-	$(TUNING)/limits.py $(WORK) --stock "$(STOCK)" --seed $(SEED)
+	$(TUNING)/limits.py $(WORK) --code15 $(CODE15) --seed $(SEED)
 	$(PYTHON) audio-fixtures/tools/make_replies.py $(WORK)/report/synthetic
 	$(TUNING)/real_sets.py $(WORK) $(WORK)/report
 	for set in $(WORK)/report/*; do \

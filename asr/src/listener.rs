@@ -99,7 +99,9 @@ impl Listener {
         mut stock: Option<&mut Self>,
         channel: Channel,
     ) -> Result<Heard> {
-        let (limits, is_tuned) = (self.limits, stock.is_some());
+        let is_tuned = stock.is_some();
+        let limits =
+            if is_tuned && speech.is_noisy { &verify::TUNED_IN_NOISE } else { self.limits };
         let (heard, proves) = verified(transcript, limits, channel, |claim| {
             match (claim.kind, stock.as_deref_mut()) {
                 (ClaimKind::Proof, _) => (limits.second_views.iter())
@@ -113,7 +115,8 @@ impl Listener {
                 (_, None) => Ok(Vec::new()),
             }
         })?;
-        tracing::trace!(speech.is_broken, transcript.is_incomplete, text = transcript.text());
+        let text = transcript.text();
+        tracing::trace!(speech.is_noisy, speech.is_broken, transcript.is_incomplete, text);
         let has_gaps = speech.is_broken
             || transcript.is_incomplete
             || transcript.has_lost_speech()

@@ -13,8 +13,6 @@ pub(crate) struct Limits {
     overwhelming: NumberOdds,
     /// Otherwise it needs these, at first and again at each of `second_views`.
     agreed: NumberOdds,
-    /// In their place, where words follow: the start of "thanks" can pass for the end of "-teen".
-    agreed_before_words: NumberOdds,
     /// The lengths that it is played at, as if from a smaller or a larger talker. What makes a
     /// rival sound like the number seldom does so in every view.
     pub second_views: &'static [f32],
@@ -24,6 +22,8 @@ pub(crate) struct Limits {
     lone_word_odds: f32,
     /// Against a negation that was passed over, from the start to the word after a proof.
     denial_odds: f32,
+    /// In their place, where words lead into a safe code. The "n't" of "we aren't" is all but silent.
+    lead_in_denial_odds: f32,
     /// Of a call sign against any other in the roster. Noise makes Engine 15 of Engine 50 as it
     /// does with the codes.
     pub unit_odds: f32,
@@ -53,17 +53,20 @@ impl NumberOdds {
 pub(crate) const TUNED: Limits = Limits {
     opening_regret: 4.0,
     regret: 2.0,
-    overwhelming: NumberOdds(5.4, 6.5),
-    agreed: NumberOdds(4.0, 5.5),
-    agreed_before_words: NumberOdds(5.2, 5.5),
+    overwhelming: NumberOdds(5.6, 7.6),
+    agreed: NumberOdds(4.8, 6.3),
     second_views: &[1.09],
     word_odds: 1.0,
     lone_word_odds: 3.0,
     denial_odds: 3.0,
+    lead_in_denial_odds: 7.0,
     unit_odds: 5.0,
     agreed_unit_odds: 2.5,
     unit_number_odds: 0.0,
 };
+
+/// Noise hides the "s" of "sixteen", and what is left of some people's "six" is very like "fif".
+pub(crate) const TUNED_IN_NOISE: Limits = Limits { agreed: NumberOdds(4.8, 7.2), ..TUNED };
 
 /// Stock whisper misspells much, so it is led more. It is never sure enough of a number to do
 /// without second views.
@@ -72,11 +75,11 @@ pub(crate) const STOCK: Limits = Limits {
     regret: 3.0,
     overwhelming: NumberOdds(f32::INFINITY, f32::INFINITY),
     agreed: NumberOdds(1.5, 6.0),
-    agreed_before_words: NumberOdds(1.5, 6.0),
     second_views: &[0.92, 1.09],
     word_odds: -1.0,
     lone_word_odds: 0.0,
     denial_odds: 2.0,
+    lead_in_denial_odds: 5.0,
     unit_odds: 3.5,
     ..TUNED
 };
@@ -109,7 +112,7 @@ impl Witness<'_> {
         let (number, limits) = (self.number(claim), self.limits);
         match claim.kind {
             ClaimKind::Proof => {
-                self.agreed(claim).are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
+                limits.agreed.are_met_by(&number) && !limits.overwhelming.are_met_by(&number)
             }
             ClaimKind::Alarm => !self.is_plain_alarm(claim),
             // It is worth the time only on the way to a clear.
@@ -153,7 +156,7 @@ impl Witness<'_> {
         let limits = self.limits;
         let mut views = vec![self.number(claim)];
         views.extend(self.second_opinions(claim).map(|view| against_rivals(claim, view)));
-        let needed = if views.len() > 1 { self.agreed(claim) } else { &limits.overwhelming };
+        let needed = if views.len() > 1 { &limits.agreed } else { &limits.overwhelming };
         let all = &self.transcript.pieces;
         let (so_far, rest) = all.split_at(self.transcript.places_of(&claim.bytes).end);
         let next_word = rest.iter().take_while(|piece| !piece.is_word()).count();
@@ -163,7 +166,9 @@ impl Witness<'_> {
         let mut ends = all.iter().filter(|piece| piece.text.is_empty());
         // Words after it that were only guessed at could have been anything.
         let after = Evidence::of(rest.iter().map(|piece| piece.evidence));
-        tracing::trace!(around.denial_odds, after.log_probability, after.odds);
+        // `models/tuning/limits.py` reads this line.
+        let number_odds: Vec<_> = views.iter().map(|view| [view.odds, view.teen_odds]).collect();
+        tracing::trace!(claim.name, ?number_odds, around.denial_odds, ?after);
         let next = Evidence::of(rest.iter().take(next_word + 1).map(|piece| piece.evidence));
         let may_go_on = is_safe_code(claim) && self.evidence(claim).teen_odds.is_infinite();
         views.iter().all(|view| needed.are_met_by(view))
@@ -172,7 +177,18 @@ impl Witness<'_> {
             && around.denial_odds >= limits.denial_odds
             && ends.all(|end| end.evidence.odds >= limits.word_odds)
             && after.log_probability >= GUESSED * rest.len() as f32
+            && self.has_plain_lead_in(claim)
             && self.has_plain_ending(claim, rest)
+    }
+
+    fn has_plain_lead_in(&self, claim: &Claim) -> bool {
+        let (all, start) = (&self.transcript.pieces, self.transcript.places_of(&claim.bytes).start);
+        let is_led = |last: &Piece| last.evidence.unit_odds.is_none() && !last.is_number();
+        match all[..start].iter().rposition(Piece::is_word) {
+            Some(last) if is_safe_code(claim) && is_led(&all[last]) => (all[last..=start].iter())
+                .all(|piece| piece.evidence.denial_odds >= self.limits.lead_in_denial_odds),
+            _ => true,
+        }
     }
 
     fn has_plain_ending(&self, claim: &Claim, rest: &[Piece]) -> bool {
@@ -192,14 +208,6 @@ impl Witness<'_> {
         !claim.is_quantity
             && (self.evidence(claim).log_probability >= PLAIN_ALARM
                 || self.claims.iter().any(is_known))
-    }
-
-    fn agreed(&self, claim: &Claim) -> &NumberOdds {
-        let rest = &self.transcript.pieces[self.transcript.places_of(&claim.bytes).end..];
-        match rest.iter().any(Piece::is_word) {
-            true => &self.limits.agreed_before_words,
-            false => &self.limits.agreed,
-        }
     }
 
     /// Of its numbers alone. With none, the odds are infinite. A safe code that does not end in a
@@ -242,9 +250,11 @@ mod tests {
     use super::*;
     use code15_phrasebook::{Phrasebook, Roster};
 
-    /// Whether the Code 15 in `text` holds, with these odds for "fifteen" in each view.
-    fn holds(text: &str, views: &[f32]) -> bool {
-        let with = |odds| Evidence { odds, number_odds: odds, teen_odds: 9.0, ..Evidence::NONE };
+    /// Whether a Code 15 holds, with these odds in each view: against everything, and the teens.
+    fn holds(limits: &Limits, views: &[(f32, f32)]) -> bool {
+        let text = "medic four code fifteen";
+        let with =
+            |(odds, teen_odds)| Evidence { odds, number_odds: odds, teen_odds, ..Evidence::NONE };
         let piece = |word| Piece {
             text: format!(" {word}"),
             stretch: 0..0,
@@ -256,7 +266,7 @@ mod tests {
         let claims = &phrasebook.read(text, &roster.unwrap()).claims().to_vec();
         let code = claims.iter().find(|claim| claim.kind == ClaimKind::Proof).unwrap();
         let second_opinions = views[1..].iter().map(|&odds| (code, with(odds))).collect();
-        Witness { transcript, claims, limits: &TUNED, second_opinions }.support(code).verified
+        Witness { transcript, claims, limits, second_opinions }.support(code).verified
     }
 
     #[test]
@@ -279,20 +289,20 @@ mod tests {
             witness.support(&claims[0]).verified
         };
         for code in ["code four", "ten four"] {
-            assert!(holds(code, 6.0, 7.0, 4.0));
-            assert!(!holds(code, 6.0, 6.0, 4.0) && !holds(code, 6.0, 7.0, 2.2));
+            assert!(holds(code, 6.0, 8.0, 4.0));
+            assert!(!holds(code, 6.0, 7.0, 4.0) && !holds(code, 6.0, 8.0, 2.2));
         }
         assert!(holds("code green", 6.0, f32::INFINITY, 4.0));
         assert!(!holds("code green", 3.0, f32::INFINITY, 4.0));
     }
 
     #[test]
-    fn a_doubtful_number_must_hold_in_every_view_and_more_firmly_before_words() {
-        let (last, followed) = ("medic four code fifteen", "medic four code fifteen thank you");
-        assert!(holds(last, &[6.0]) && holds(followed, &[6.0]));
-        assert!(holds(last, &[4.8, 5.4]));
-        assert!(!holds(last, &[4.8]) && !holds(last, &[5.3, 3.5]));
-        assert!(!holds(followed, &[4.8, 5.4]));
+    fn a_doubtful_number_must_hold_in_every_view_and_more_firmly_in_noise() {
+        let (overwhelming, doubtful, weak) = ((6.0, 8.0), (5.5, 7.0), (4.5, 8.0));
+        assert!(holds(&TUNED, &[overwhelming]) && holds(&TUNED_IN_NOISE, &[overwhelming]));
+        assert!(holds(&TUNED, &[doubtful, doubtful]));
+        assert!(!holds(&TUNED, &[doubtful]) && !holds(&TUNED, &[doubtful, weak]));
+        assert!(!holds(&TUNED_IN_NOISE, &[doubtful, doubtful]));
     }
 
     /// Whether all the claims in `text` hold, with these odds for one word, and for the call sign

@@ -26,17 +26,18 @@ LINES_A_FILE = 20
 # Files of each part, engine and kind of line. Kokoro sounds most human, and is ten times slower.
 SYNTHETIC = {
     ("train", "kokoro", "reply"): 14,
-    ("train", "kokoro", "code"): 40,
+    ("train", "kokoro", "code"): 48,
     ("train", "kokoro", "traffic"): 2,
     ("train", "piper", "reply"): 15,
-    ("train", "piper", "code"): 10,
+    ("train", "piper", "code"): 20,
     ("train", "piper", "traffic"): 35,
     ("train", "flite", "reply"): 12,
+    ("train", "flite", "code"): 6,
     ("train", "flite", "traffic"): 25,
     ("train", "espeak", "reply"): 10,
     ("train", "espeak", "traffic"): 10,
     ("limits", "kokoro", "reply"): 2,
-    ("limits", "kokoro", "code"): 9,
+    ("limits", "kokoro", "code"): 14,
     ("limits", "flite", "code"): 2,
 }
 # More of one person adds little but time.

@@ -21,7 +21,7 @@ LOST = "..."
 CONFUSABLE = {*TEENS, *TENS}
 CLOSE_NUMBERS = ["fifteen"] * 6 + ["fifty"] * 5 + ["sixteen"] * 3
 # Only a confident "fifteen" clears, so most is learnt from the rivals that come nearest to one.
-RIVALS = ["fifteen"] * 4 + ["fifty"] * 5 + ["sixteen"] * 5
+RIVALS = ["fifteen"] * 6 + ["fifty"] * 6 + ["sixteen"] * 5 + ["thirteen"]
 # The product hears longer speech in stretches.
 LONGEST = 10 * RATE_HZ
 # Codes must be told apart in the worst noise. Ordinary talk would only be guessed at there.
@@ -63,6 +63,16 @@ def words_of(utterance: Utterance, first: int = 0, last: int | None = None) -> S
     return Speech(
         samples / rms(samples), [Span(w.name, w.start - start, w.end - start) for w in words]
     )
+
+
+def through_number(utterance: Utterance, first: int, number: int, goes_on: bool = False) -> Speech:
+    """From word `first` to word `number`, or to the word after it if it `goes_on`.
+
+    It always does before a nasal: cut out of "fifty nine", "fifty" is a "fifteen".
+    """
+    following = [word.name for word in utterance.words[number + 1 :]]
+    goes_on |= bool(following) and following[0].startswith(("n", "m", "hundred"))
+    return words_of(utterance, first, number + 1 + goes_on)
 
 
 class Examples:
@@ -119,7 +129,7 @@ class Examples:
         utterance, at = pick(self.by_code.get(number) or self.with_code, random)
         if len(utterance.words) <= 4:
             return words_of(utterance)
-        return words_of(utterance, at, at + (3 if number == "two" else 2))
+        return through_number(utterance, at, at + 1)
 
     def real_code(self, random: Generator) -> Speech:
         """After "code" comes a real person's number, or now and then any word of theirs."""
@@ -144,12 +154,12 @@ class Examples:
         for _ in range(random.integers(3, 6)):
             number = pick([*numbers, pick(TEENS, random), pick(TENS, random)], random)
             if self.syllables.can_say(number) and (
-                random.random() < 0.45 or not self.by_code.get(number)
+                random.random() < 0.6 or not self.by_code.get(number)
             ):
                 word = self._said(number, random)
             else:
                 utterance, at = pick(self.by_code.get(number) or self.with_code, random)
-                word = words_of(utterance, at + 1, at + 2)
+                word = through_number(utterance, at + 1, at + 1, random.random() < 0.5)
             run = run.then(word, random.uniform(0, 0.1))
         return run
 

@@ -1,111 +1,114 @@
 """Measures the odds of "fifteen" on near misses and true replies, to set the limits for a clear.
 
-The voices are those of the `limits` part, which tuning never heard. It prints what each limit would
-cost, and draws false alarms against false clears. The limits themselves are in asr/src/verify.rs.
+The voices are those of the `limits` part, which tuning never heard, and the odds are the real
+program's. It prints what each limit would cost, and draws false alarms against false clears. The
+limits themselves are in asr/src/verify.rs.
 """
 
 import argparse
 import json
+import os
+import re
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import channel
 import numpy as np
-import torch
-from batches import batch
+import soundfile
 from lines import TEENS, TENS, pick
-from network import OPENING, Network
 from numpy.random import Generator
-from scipy.signal import resample_poly
-from trade_off import Odds, Trial, report, shipped
+from trade_off import Trial, report
+from voices import RATE_HZ
 
-from examples import Example, Examples, words_of
+from examples import Examples, Speech, through_number, words_of
 
-CLIPS_A_FILE = 500
+CLIPS_A_FOLDER = 500
 # Nearly all doubt is about 50 and 16, and on hard paths, so that is where the clips are spent.
-NUMBERS = ["fifteen"] * 3 + ["fifty"] * 8 + ["sixteen"] * 6 + ["thirteen", "other", "other"]
-PATHS = channel.GOOD_PATHS + channel.HARD_PATHS * 2
-# In doubt, the speech is heard again at this length, in percent.
-SECOND_VIEW = round(100 * shipped("second_views")[0])
-WORTH_ASKING = 2.5
+NUMBERS = ["fifteen"] * 2 + ["fifty"] * 9 + ["sixteen"] * 7 + ["thirteen", "other"]
+PATHS = channel.GOOD_PATHS * 2 + channel.HARD_PATHS * 3
+# The start of the next word can pass for the end of "-teen". Some lines have one already.
+FOLLOWED = 0.12
+PROOF = re.compile(r'name="code_15" number_odds=(\[\[.*?\]\])')
 
 
-def make(examples: Examples, random: Generator) -> Example:
-    """Its kind is what was said, the voice and the path. Its words are always "code fifteen"."""
+def spoken(examples: Examples, random: Generator) -> tuple[str, Speech]:
+    """The kind of voice, and "code" with a number."""
+    sayable = [word for word in TEENS + TENS if examples.syllables.can_say(word)]
     number = pick(NUMBERS, random)
     if number == "other":
-        number = pick([word for word in TEENS + TENS if word != "fifteen"], random)
-    if random.random() < 0.5 and examples.by_code.get(number):
+        number = pick([word for word in sayable if word != "fifteen"], random)
+    if examples.by_code.get(number) and (random.random() < 0.5 or number not in sayable):
         utterance, at = pick(examples.by_code[number], random)
-        voice, speech = "synthetic", words_of(utterance, at, at + 2)
+        voice, speech = "synthetic", through_number(utterance, at, at + 1, goes_on=True)
     else:
         utterance, at = pick(examples.with_code, random)
-        voice, speech = (
-            "real",
-            examples.with_real_number(words_of(utterance, at, at + 1), number, random),
-        )
-    path = pick(PATHS, random)
-    samples = channel.transmit(speech.samples, path, random)
-    return Example(f"{speech.words[-1].name} {voice} {path}", samples, ["code", "fifteen"])
+        lead = words_of(utterance, at, at + 1)
+        voice, speech = "real", examples.with_real_number(lead, number, random)
+    if len(speech.words) == 2 and random.random() < FOLLOWED:
+        other = pick(examples.real, random)
+        at = int(random.integers(len(other.words)))
+        speech = speech.then(words_of(other, at, at + 1), random.uniform(0.03, 0.2))
+    return voice, speech
 
 
-def odds_of_15(network: Network, clips: list[Example], length: int = 100) -> list[Odds]:
-    """After "code", with the clips stretched to `length`."""
-    fifteen = network.place_of[network.tokens(["fifteen"])[0]]
-    teens = [network.place_of[network.tokens([teen])[0]] for teen in TEENS]
-    made = [(clip, network.log_mel(resample_poly(clip.samples, length, 100))) for clip in clips]
-    odds: list[Odds] = []
-    for start in range(0, len(made), 10):
-        some = batch(made[start : start + 10], network, 4)
-        with torch.no_grad():
-            states = network.decode(some.tokens[:, : len(OPENING) + 1], network.encode(some.mels))
-            logits = network.logits(states[:, -1])
-        own = logits[:, fifteen].clone()
-        logits[:, fifteen] = -torch.inf
-        against = own - logits.logsumexp(1), own - logits[:, teens].amax(1)
-        odds += zip(against[0].tolist(), against[1].tolist(), strict=True)
-    return odds
+def write_clips(folder: Path, examples: Examples, random: Generator) -> None:
+    """Each is named by what was said, the voice and the path."""
+    unfinished = folder.with_suffix(".part")
+    unfinished.mkdir(parents=True, exist_ok=True)
+    for number in range(CLIPS_A_FOLDER):
+        (voice, speech), path = spoken(examples, random), pick(PATHS, random)
+        file = unfinished / f"{number:03}-{speech.words[1].name.rstrip('?')}-{voice}-{path}.wav"
+        soundfile.write(file, channel.transmit(speech.samples, path, random), RATE_HZ, "ULAW")
+    unfinished.rename(folder)
 
 
-def measure(examples: Examples, network: Network, random: Generator) -> list[Trial]:
-    clips = [make(examples, random) for _ in range(CLIPS_A_FILE)]
-    clips.sort(key=lambda clip: len(clip.samples))
-    views = [[first] for first in odds_of_15(network, clips)]
-    asked = [at for at, (first,) in enumerate(views) if first[0] > WORTH_ASKING]
-    more = odds_of_15(network, [clips[at] for at in asked], SECOND_VIEW)
-    for at, odds in zip(asked, more, strict=True):
-        views[at].append(odds)
-    kinds = [clip.kind.split() for clip in clips]
-    return [Trial(said, voice, path, views[at]) for at, (said, voice, path) in enumerate(kinds)]
+def hear(folder: Path, code15: Path, adapter: Path) -> str:
+    """The program's evidence for each clip, followed by a line of JSON that names it."""
+    roster = Path(__file__).resolve().parents[2] / "audio-fixtures/roster.csv"
+    command = [code15, "check", "--json", "--roster", roster, "--model", adapter]
+    command += sorted(folder.glob("*.wav"))
+    settings = {"CODE15_LOG": "code15_asr=trace", "CODE15_THREADS": "1", "NO_COLOR": "1"}
+    return subprocess.check_output(
+        command, stderr=subprocess.STDOUT, env=os.environ | settings, text=True
+    )
+
+
+def trials_in(log: str) -> list[Trial]:
+    trials = []
+    for evidence, finding in re.findall(r"(.*?)^(\{[^\n]*)", log, re.DOTALL | re.MULTILINE):
+        _, said, voice, path = Path(json.loads(finding)["file"]).stem.split("-")
+        proof = PROOF.search(evidence)
+        # "Code one five" has no teen in it, and so infinite odds against the others.
+        views = json.loads(proof[1].replace("inf", "Infinity")) if proof else []
+        trials.append(Trial(said, voice, path, "is_noisy=true" in evidence, views))
+    return trials
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="where corpus.py and train.py kept their work")
-    parser.add_argument("--stock", type=Path, required=True, help="ggml-base.bin")
+    parser.add_argument("--code15", type=Path, required=True, help="the program")
     parser.add_argument("--adapter", default="radio", help="its name in the folder")
-    parser.add_argument("--clips", type=int, default=24000)
+    parser.add_argument("--clips", type=int, default=22500)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    torch.set_num_threads(1)
-    examples, network = Examples(arguments.folder, "limits"), Network(arguments.stock)
+    examples = Examples(arguments.folder, "limits")
     adapter = arguments.folder / f"{arguments.adapter}.safetensors"
-    network.load(adapter)
+    changed = max(adapter.stat().st_mtime, arguments.code15.stat().st_mtime)
 
     def trials(number: int) -> list[Trial]:
-        file = arguments.folder / "trials" / f"{arguments.adapter}-{number:03}.json"
-        if not file.exists() or file.stat().st_mtime < adapter.stat().st_mtime:
-            file.parent.mkdir(exist_ok=True)
-            random = np.random.default_rng([arguments.seed, number])
-            file.write_text(json.dumps(measure(examples, network, random)))
-        return [Trial(*fields) for fields in json.loads(file.read_text())]
+        clips = arguments.folder / "trials" / f"{number:03}"
+        if not clips.exists():
+            write_clips(clips, examples, np.random.default_rng([arguments.seed, number]))
+        log = clips / f"{arguments.adapter}.log"
+        if not log.exists() or log.stat().st_mtime < changed:
+            log.write_text(hear(clips, arguments.code15, adapter))
+        return trials_in(log.read_text())
 
-    with ThreadPoolExecutor(2) as pool:
-        every = [
-            trial
-            for some in pool.map(trials, range(arguments.clips // CLIPS_A_FILE))
-            for trial in some
-        ]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        each = pool.map(trials, range(arguments.clips // CLIPS_A_FOLDER))
+        every = [trial for some in each for trial in some]
     report(every, arguments.folder / "false-alarms.svg")
 
 

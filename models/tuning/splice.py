@@ -1,11 +1,12 @@
-"""Puts numbers into real people's mouths, from the syllables that they did say.
+"""Puts numbers into real people's mouths, from the sounds that they did say.
 
-A corpus holds few real fifteens, but many people say "fif" or "teen", or the halves of them. Every
-number is built the same way, so that a join tells the model nothing about which it is.
+A corpus holds few real fifteens, but many people say "if", "seen" and "see". After the "f" or "t"
+of another word, those are "fif", "teen" and "ty". Every number is built the same way, so that a
+join tells the model nothing about which it is.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,9 +20,14 @@ from voices import RATE_HZ, Samples
 SHORTEST_PHONE = 4 * FRAME
 LONGEST_PHONE = 40 * FRAME
 FADE = FRAME // 2
-# Two vowels are joined only where their waves correlate this well. A worse join sounds like a stop.
-LEAST_LIKENESS = 0.5
-OVERLAP = 2 * FRAME
+# A syllable can be cut after these, before the voice starts.
+VOICELESS = {"F", "S", "T", "TH"}
+# A vowel after these starts much as it would after those. A nasal or a glide would colour it.
+OBSTRUENTS = VOICELESS | {"B", "CH", "D", "HH", "JH", "K", "P", "SH", "V", "Z"}
+# So short a vowel is a mumble, as in a hurried "if" or "the".
+SHORTEST_VOWEL = 5 * FRAME
+# The chance that a syllable is one that somebody said whole.
+WHOLE = 0.3
 # Of this many second syllables, the one nearest in pitch follows the first.
 CANDIDATES = 4
 
@@ -37,100 +43,108 @@ class Shape(NamedTuple):
 class Run(NamedTuple):
     utterance: Utterance
     phones: list[Span]
+    # The phone before it in its word, if there is one.
+    before: str
 
     def samples(self) -> Samples:
         # The aligner ends a word early, and the end is what tells "-teen" from "-ty".
         return self.utterance.cut(self.phones[0].start, self.phones[-1].end + FADE)
+
+    def vowel(self) -> Span:
+        return next(phone for phone in self.phones if _is_vowel(phone.name))
+
+    def loudness(self) -> float:
+        return rms(self.utterance.cut(self.vowel().start, self.vowel().end))
 
 
 class Syllables:
     """All that some people said, to build words from."""
 
     def __init__(self, utterances: list[Utterance]) -> None:
-        self._words = [Run(one, phones) for one in utterances for phones in one.phones]
-        self._found: dict[Shape, list[Samples]] = {}
+        self._words = [(one, phones) for one in utterances for phones in one.phones]
+        self._runs = cache(lambda shape: list(self._found(shape)))
+        self._rhymes = cache(self._rhymes_of)
 
     def can_say(self, word: str) -> bool:
-        return all(map(self._all_of, _shapes(word)))
+        return all(self._runs(shape) or self._can_join(shape) for shape in _shapes(word))
 
     def say(self, word: str, random: Generator) -> Samples:
-        first, *rest = map(self._all_of, _shapes(word))
-        speech = pick(first, random)
-        for syllables in rest:
+        first, *rest = _shapes(word)
+        speech = self._syllable(first, random)
+        for shape in rest:
             pitch = _pitch(speech)
-            candidates = [pick(syllables, random) for _ in range(CANDIDATES)]
+            candidates = [self._syllable(shape, random) for _ in range(CANDIDATES)]
             nearest = min(candidates, key=lambda one: abs(_pitch(one) - pitch))
             level = rms(_loudest(speech)) / rms(_loudest(nearest)) * random.uniform(0.4, 1.1)
             speech = crossfaded(speech, nearest * level)
         return crossfaded(crossfaded(np.zeros(FADE), speech), np.zeros(FADE))
 
-    def _all_of(self, shape: Shape) -> list[Samples]:
-        if shape not in self._found:
-            whole = [run.samples() for run in self._runs(shape)]
-            self._found[shape] = [*whole, *self._joined(shape)]
-        return self._found[shape]
+    def _syllable(self, shape: Shape, random: Generator) -> Samples:
+        whole = self._runs(shape)
+        if whole and (random.random() < WHOLE or not self._can_join(shape)):
+            return pick(whole, random).samples()
+        opening, rhyme = pick(self._openings(shape), random), pick(self._rhymes(shape), random)
+        consonant = opening.utterance.cut(opening.phones[0].start, opening.phones[0].end)
+        return crossfaded(consonant * rhyme.loudness() / opening.loudness(), rhyme.samples())
 
-    def _runs(self, shape: Shape) -> Iterator[Run]:
+    def _can_join(self, shape: Shape) -> bool:
+        is_fit = shape.phones[0] in VOICELESS and _is_vowel(shape.phones[1])
+        return is_fit and bool(self._openings(shape) and self._rhymes(shape))
+
+    def _openings(self, shape: Shape) -> list[Run]:
+        """Its first consonant, as it is said before that vowel."""
+        return self._runs(Shape(shape.phones[:2], shape.starts_word, False))
+
+    def _rhymes_of(self, shape: Shape) -> list[Run]:
+        """All of it but that consonant."""
+        return [
+            run
+            for run in self._runs(Shape(shape.phones[1:], False, shape.ends_word))
+            if (run.before in OBSTRUENTS or not (run.before or shape.ends_word))
+            and run.vowel().end - run.vowel().start >= SHORTEST_VOWEL
+        ]
+
+    def _found(self, shape: Shape) -> Iterator[Run]:
         length = len(shape.phones)
         for utterance, phones in self._words:
             last = len(phones) - length
             for at in range(last + 1):
-                found = phones[at : at + length]
+                found, before = phones[at : at + length], phones[at - 1].name if at else ""
+                if tuple(phone.name for phone in found) != shape.phones:
+                    continue
                 is_placed = (at == 0 or not shape.starts_word) and (
                     at == last or not shape.ends_word
                 )
                 # Between vowels a "t" is only a flap, which never follows "fif" or "six".
-                is_flap = at > 0 and found[0].name == "T" and phones[at - 1].name[0] in "AEIOUR"
+                is_flap = at > 0 and found[0].name == "T" and before[0] in "AEIOUR"
                 if (
-                    tuple(phone.name for phone in found) == shape.phones
-                    and is_placed
+                    is_placed
                     and (length > 2 or not is_flap)
                     and all(phone.end - phone.start >= SHORTEST_PHONE for phone in found[:3])
                     and all(phone.end - phone.start <= LONGEST_PHONE for phone in found)
                 ):
-                    yield Run(utterance, found)
-
-    def _joined(self, shape: Shape) -> Iterator[Samples]:
-        """One person's "fi" of "fish" and "if" of "gift", joined in the middle of the vowel."""
-        vowel = next(at for at, name in enumerate(shape.phones) if name[0] in "AEIOU")
-        endings = defaultdict(list)
-        for run in self._runs(Shape(shape.phones[vowel:], False, shape.ends_word)):
-            endings[run.utterance.speaker].append(run)
-        for start in self._runs(Shape(shape.phones[: vowel + 1], False, False)):
-            own = endings[start.utterance.speaker][:30]
-            joins = [_join(start, end) for end in own if end.phones[0] is not start.phones[-1]]
-            joins.sort(key=lambda join: -join[0])
-            yield from (speech for likeness, speech in joins[:3] if likeness >= LEAST_LIKENESS)
+                    yield Run(utterance, found, before)
 
 
-def crossfaded(first: Samples, second: Samples, length: int = FADE) -> Samples:
-    ramp = np.linspace(0, 1, length)
-    overlap = first[-length:] * (1 - ramp) + second[:length] * ramp
-    return np.concatenate([first[:-length], overlap, second[length:]])
+def crossfaded(first: Samples, second: Samples) -> Samples:
+    ramp = np.linspace(0, 1, FADE)
+    overlap = first[-FADE:] * (1 - ramp) + second[:FADE] * ramp
+    return np.concatenate([first[:-FADE], overlap, second[FADE:]])
+
+
+def _is_vowel(phone: str) -> bool:
+    return phone[0] in "AEIOU"
 
 
 def _shapes(word: str) -> list[Shape]:
     """ "-teen" and "-ty" start with the silence of a "t", where a join cannot be heard."""
     phones = tuple(pronounced(word))
+    if word == "eighteen":
+        return [Shape(phones[:2], True, False), Shape(phones[1:], False, True)]
     if word in ("fifty", "sixty") or word.endswith("teen"):
         cut = len(phones) - phones[::-1].index("T") - 1
         return [Shape(phones[:cut], True, False), Shape(phones[cut:], False, True)]
     return [Shape(phones, True, True)]
-
-
-def _join(start: Run, end: Run) -> tuple[float, Samples]:
-    """With the two waves in step, and how alike they are there."""
-    left, right = start.phones[-1], end.phones[0]
-    first = start.utterance.cut(start.phones[0].start, (left.start + left.end + OVERLAP) // 2)
-    second = end.samples()[max((right.end - right.start - OVERLAP - FRAME) // 2, 0) :]
-    windows = np.lib.stride_tricks.sliding_window_view(second[: OVERLAP + FRAME], OVERLAP)
-    own = first[-OVERLAP:]
-    likeness = windows @ own / (np.linalg.norm(windows, axis=1) * np.linalg.norm(own) + 1e-12)
-    lag = int(likeness.argmax())
-    level = rms(own) / rms(windows[lag])
-    # Very unlike levels mean that one of the two is not the middle of a vowel.
-    score = float(likeness[lag]) if 0.4 < level < 2.5 else 0.0
-    return score, crossfaded(first, second[lag:] * level, OVERLAP)
 
 
 def _loudest(speech: Samples) -> Samples:

@@ -58,6 +58,17 @@ STAGES = [
         | {"rival_run": 42, "number_run": 0, "radio_talk": 3, "real_talk": 8, "reply": 6},
         decay=1.5,
     ),
+    # Real voices are still heard less surely than synthetic ones. This is nearly as long as the
+    # first stage, and most of its numbers are real people's.
+    Stage(
+        "people",
+        84,
+        ByPart(3e-4, 7e-5),
+        EVERYTHING
+        | {"rival_run": 44, "number_run": 10, "synthetic_code": 7, "rejoined_reply": 9}
+        | {"radio_talk": 4, "real_talk": 9, "reply": 7},
+        decay=1,
+    ),
 ]
 
 # About half is the centre's own clips. `own_` kinds are synthetic, down an imitation of its path.

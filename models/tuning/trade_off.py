@@ -13,31 +13,36 @@ from channel import GOOD_PATHS, HARD_PATHS
 Odds = tuple[float, float]
 
 
-def shipped(name: str) -> list[float]:
-    """The numbers of that limit for tuned weights, from the one place where they stand."""
+def shipped(limits: str, name: str) -> Odds:
+    """One of those limits, from the one place where they stand."""
     source = (Path(__file__).resolve().parents[2] / "asr/src/verify.rs").read_text()
-    line = re.search(rf"const TUNED\b.*?\n +{name}: ([^\n]*)", source, re.DOTALL)
-    if not line:
-        raise LookupError(f"TUNED in asr/src/verify.rs has no {name}")
-    return [float(number) for number in re.findall(r"-?\d+\.\d+", line[1])]
+    found = re.search(rf"const {limits}:.*?\b{name}: NumberOdds\((.*?), (.*?)\)", source, re.DOTALL)
+    if not found:
+        raise LookupError(f"{limits} in asr/src/verify.rs has no {name}")
+    return float(found[1]), float(found[2])
 
 
-OVERWHELMING, AGREED = shipped("overwhelming"), shipped("agreed")
-# Added to all four, to show what laxer and stricter limits would do.
-SHIFTS = np.arange(-4, 2.01, 0.25)
+OVERWHELMING = shipped("TUNED", "overwhelming")
+AGREED, AGREED_IN_NOISE = shipped("TUNED", "agreed"), shipped("TUNED_IN_NOISE", "agreed")
+# Added to all of them, to show what laxer and stricter limits would do.
+SHIFTS = np.arange(-3, 1.51, 0.25)
 
 
 class Trial(NamedTuple):
     said: str
     voice: str
     path: str
-    # The first, and then any second view.
+    is_noisy: bool
+    # The first, and then any second view. There is none if "code fifteen" was not written.
     views: list[Odds]
 
     def margin(self) -> float:
-        """How far over the limits it is."""
+        """How far over the limits it is. A second view that was not asked for would agree."""
+        if not self.views:
+            return -np.inf
+        agreed = AGREED_IN_NOISE if self.is_noisy else AGREED
         at_once = np.subtract(self.views[0], OVERWHELMING).min()
-        return float(max(at_once, np.subtract(self.views, AGREED).min()))
+        return float(max(at_once, np.subtract(self.views, agreed).min()))
 
 
 def report(trials: Sequence[Trial], figure_file: Path) -> None:
@@ -72,6 +77,6 @@ def report(trials: Sequence[Trial], figure_file: Path) -> None:
         xlabel=f"False clears in {len(near_misses):,} near misses",
         ylabel="True replies that alarm, %",
     )
-    axes.set(xlim=(-0.1, 3000), ylim=(0, 100))
+    axes.set(xlim=(-0.1, 1000), ylim=(0, 100))
     axes.legend(title="Dots mark the shipped limits")
     figure.savefig(figure_file, metadata={"Date": None})

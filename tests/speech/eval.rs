@@ -17,10 +17,10 @@ fn the_fixtures_score_perfectly() {
     let all = &lines.last().unwrap()["summary"]["all"];
     assert!(output.status.success(), "{lines:#?}");
     for (figure, count, of) in [
-        ("false_clears", 0, 19),
-        ("true_cleared", 3, 3),
+        ("false_clears", 0, 20),
+        ("true_cleared", 4, 4),
         ("code_200_heard", 2, 2),
-        ("false_code_200", 0, 20),
+        ("false_code_200", 0, 22),
         ("other_phrases_heard", 6, 6),
     ] {
         assert_eq!(all[figure], json!({ "count": count, "of": of }), "{figure}: {lines:#?}");

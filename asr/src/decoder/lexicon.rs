@@ -43,8 +43,9 @@ impl Lexicon {
             wordings.add(vocabulary, wording, 0);
         }
         let negations = phrasebook.negations().map(|word| format!(" {word}"));
-        let found =
-            negations.chain(DENIALS.map(String::from)).filter_map(|word| vocabulary.token(&word));
+        // "Aren't" is two tokens, and either may be what was passed over.
+        let found = (negations.flat_map(|word| vocabulary.tokenize(&word).unwrap_or_default()))
+            .chain(DENIALS.into_iter().filter_map(|word| vocabulary.token(word)));
         let mut denials: Vec<Token> =
             found.flat_map(|token| vocabulary.alike(token)).copied().collect();
         denials.sort_unstable();

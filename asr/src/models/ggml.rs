@@ -16,6 +16,8 @@ const Q8_0: u32 = 8;
 /// The header's code for q8_0 weights, in version 2 of the quantised formats.
 const MOSTLY_Q8_0: u32 = 2007;
 const BLOCK_VALUES: usize = 32;
+/// Added to a small float, this leaves it rounded in the lowest bits, far faster than a cast does.
+const ROUNDER: f32 = (3 << 22) as f32;
 
 /// A multilingual model's tokens that are not text: the end, and then the four that open a
 /// transcript (start, English, transcribe, no times).
@@ -187,9 +189,7 @@ impl Tensor {
                 let step = block.iter().fold(0.0f32, |peak, value| peak.max(value.abs())) / 127.0;
                 let per_step = if step > 0.0 { step.recip() } else { 0.0 };
                 out.extend(f16::from_f32(step).to_le_bytes());
-                out.extend(
-                    block.map(|value| (value * per_step + 0.5f32.copysign(value)) as i8 as u8),
-                );
+                out.extend(block.map(|value| (value * per_step + ROUNDER).to_bits() as u8));
             }
         }
     }
