@@ -13,6 +13,8 @@ pub(crate) struct Limits {
     overwhelming: NumberOdds,
     /// Otherwise it needs these, at first and again at each of `second_views`.
     agreed: NumberOdds,
+    /// Against everything, where words follow: the start of "thanks" can pass for the end of "-teen".
+    odds_before_words: f32,
     /// The lengths that it is played at, as if from a smaller or a larger talker. What makes a
     /// rival sound like the number seldom does so in every view.
     pub second_views: &'static [f32],
@@ -53,8 +55,9 @@ impl NumberOdds {
 pub(crate) const TUNED: Limits = Limits {
     opening_regret: 4.0,
     regret: 2.0,
-    overwhelming: NumberOdds(5.6, 7.6),
+    overwhelming: NumberOdds(5.6, 7.7),
     agreed: NumberOdds(4.8, 6.3),
+    odds_before_words: 5.4,
     second_views: &[1.09],
     word_odds: 1.0,
     lone_word_odds: 3.0,
@@ -66,7 +69,7 @@ pub(crate) const TUNED: Limits = Limits {
 };
 
 /// Noise hides the "s" of "sixteen", and what is left of some people's "six" is very like "fif".
-pub(crate) const TUNED_IN_NOISE: Limits = Limits { agreed: NumberOdds(4.8, 7.2), ..TUNED };
+pub(crate) const TUNED_IN_NOISE: Limits = Limits { agreed: NumberOdds(4.8, 7.4), ..TUNED };
 
 /// Stock whisper misspells much, so it is led more. It is never sure enough of a number to do
 /// without second views.
@@ -75,6 +78,7 @@ pub(crate) const STOCK: Limits = Limits {
     regret: 3.0,
     overwhelming: NumberOdds(f32::INFINITY, f32::INFINITY),
     agreed: NumberOdds(1.5, 6.0),
+    odds_before_words: 1.5,
     second_views: &[0.92, 1.09],
     word_odds: -1.0,
     lone_word_odds: 0.0,
@@ -171,7 +175,9 @@ impl Witness<'_> {
         tracing::trace!(claim.name, ?number_odds, around.denial_odds, ?after);
         let next = Evidence::of(rest.iter().take(next_word + 1).map(|piece| piece.evidence));
         let may_go_on = is_safe_code(claim) && self.evidence(claim).teen_odds.is_infinite();
+        let is_followed = rest.iter().any(Piece::is_word);
         views.iter().all(|view| needed.are_met_by(view))
+            && (!is_followed || views.iter().all(|view| view.odds >= limits.odds_before_words))
             && (!may_go_on || next.odds >= UNCONTINUED)
             && self.evidence(claim).odds >= limits.word_odds
             && around.denial_odds >= limits.denial_odds
@@ -251,8 +257,7 @@ mod tests {
     use code15_phrasebook::{Phrasebook, Roster};
 
     /// Whether a Code 15 holds, with these odds in each view: against everything, and the teens.
-    fn holds(limits: &Limits, views: &[(f32, f32)]) -> bool {
-        let text = "medic four code fifteen";
+    fn holds_in(text: &str, limits: &Limits, views: &[(f32, f32)]) -> bool {
         let with =
             |(odds, teen_odds)| Evidence { odds, number_odds: odds, teen_odds, ..Evidence::NONE };
         let piece = |word| Piece {
@@ -298,6 +303,7 @@ mod tests {
 
     #[test]
     fn a_doubtful_number_must_hold_in_every_view_and_more_firmly_in_noise() {
+        let holds = |limits, views: &[_]| holds_in("medic four code fifteen", limits, views);
         let (overwhelming, doubtful, weak) = ((6.0, 8.0), (5.5, 7.0), (4.5, 8.0));
         assert!(holds(&TUNED, &[overwhelming]) && holds(&TUNED_IN_NOISE, &[overwhelming]));
         assert!(holds(&TUNED, &[doubtful, doubtful]));
@@ -336,6 +342,13 @@ mod tests {
         let holds = |odds| all_hold("medic thirteen code fifteen", ("", 0.0), odds);
         assert!(holds([5.5, 0.0]) && holds([3.0, 4.0]));
         assert!(!holds([4.9, 3.0]) && !holds([2.0, 9.0]));
+    }
+
+    #[test]
+    fn a_number_that_words_follow_needs_more() {
+        let holds = |text: &str, odds| holds_in(text, &TUNED, &[(odds, 9.0), (6.2, 9.0)]);
+        let (last, followed) = ("medic four code fifteen", "medic four code fifteen thank you");
+        assert!(holds(last, 4.9) && holds(followed, 5.5) && !holds(followed, 4.9));
     }
 
     #[test]

@@ -66,7 +66,7 @@ def write_clips(folder: Path, examples: Examples, random: Generator) -> None:
 def hear(folder: Path, code15: Path, adapter: Path) -> str:
     """The program's evidence for each clip, followed by a line of JSON that names it."""
     roster = Path(__file__).resolve().parents[2] / "audio-fixtures/roster.csv"
-    command = [code15, "check", "--json", "--roster", roster, "--model", adapter]
+    command: list[str | Path] = [code15, "check", "--json", "--roster", roster, "--model", adapter]
     command += sorted(folder.glob("*.wav"))
     settings = {"CODE15_LOG": "code15_asr=trace", "CODE15_THREADS": "1", "NO_COLOR": "1"}
     return subprocess.check_output(
