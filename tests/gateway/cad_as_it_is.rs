@@ -98,7 +98,7 @@ fn a_refused_message_is_shown_until_a_named_person_acknowledges_it() {
     let shown = gateway.wait_for_fault("cad");
     assert!(shown.contains("about Medic 21") && shown.contains("12 Example St"), "{shown}");
     assert!(metrics(&gateway).contains("code15_cad_refused_total{status=\"400\"} 1"));
-    assert!(gateway.log().contains("Available On Scene") && !gateway.log().contains("Example St"));
+    assert!(!gateway.wait_for_log("Available On Scene").contains("Example St"));
 
     gateway.terminate();
     gateway.restart();
@@ -300,12 +300,8 @@ fn what_cad_sent_is_shown_and_never_logged() {
     send(&gateway, json!(vec![nameless; 20]));
     let is_summary = |event: &Value| event.to_string().contains("more messages had such trouble");
     assert!(gateway.wait_for_event("fault.raised", is_summary).to_string().contains(place));
-    let log = gateway.log();
-    assert!(
-        log.contains("was not used") && log.contains("more messages had such trouble"),
-        "{log}"
-    );
-    assert!(!log.contains(place), "{log}");
+    let log = gateway.wait_for_log("more messages had such trouble");
+    assert!(log.contains("was not used") && !log.contains(place), "{log}");
 }
 
 #[test]

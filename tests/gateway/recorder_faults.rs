@@ -7,7 +7,7 @@ use reqwest::blocking::multipart::Form;
 use serde_json::json;
 
 use crate::harness::calls::{call, clip, quiet_call, status};
-use crate::harness::{API_KEY, Gateway, Setup, of_type, wait_for};
+use crate::harness::{API_KEY, Gateway, Setup, of_type};
 
 const NO_MODEL: &str = "recognition.model = '/no/such/model.bin'\n";
 
@@ -107,9 +107,7 @@ fn every_refused_call_is_named_and_counted_and_its_emergency_alerts() {
     let alerted: Vec<_> =
         of_type(&events, "alert.raised").iter().map(|it| &it["subject"]).collect();
     assert_eq!(alerted, ["Medic 21", "7", "8"]);
-    let log = wait_for("the last refusal", || {
-        Some(gateway.log()).filter(|log| log.contains("5 uploads were not taken"))
-    });
+    let log = gateway.wait_for_log("5 uploads were not taken");
     for name in [
         "on \"5\", flagged as an emergency, was refused with 401",
         "on \"9\" from radio 1021",

@@ -139,6 +139,11 @@ impl Gateway {
         fs::read_to_string(self.setup.path("log")).unwrap_or_default()
     }
 
+    /// The log, once it holds these words. It is written a moment after the events that it tells of.
+    pub fn wait_for_log(&self, words: &str) -> String {
+        wait_for(words, || Some(self.log()).filter(|log| log.contains(words)))
+    }
+
     /// `kill -9`.
     pub fn kill(&mut self) {
         let _ = self.process.kill();
